@@ -1,9 +1,12 @@
 """Where the bundled files are, and how every output is written."""
 
+import hashlib
+import io
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 
 def bundled() -> Path:
@@ -28,3 +31,32 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text atomically."""
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def as_yaml(data: Mapping[str, Any]) -> str:
+    """YAML 1.2 in the mapping's own order. A list or a table of numbers takes one line."""
+    from ruamel.yaml import YAML
+    from ruamel.yaml.representer import SafeRepresenter
+
+    class Writer(SafeRepresenter):
+        def ignore_aliases(self, data: Any) -> bool:
+            return True
+
+        def represent_data(self, value: Any) -> Any:
+            if isinstance(value, Mapping):
+                inline = all(isinstance(key, int | float) for key in value)
+                return self.represent_mapping("tag:yaml.org,2002:map", [*value.items()], inline)
+            if isinstance(value, list | tuple):
+                inline = all(isinstance(item, int | float) for item in value)
+                return self.represent_sequence("tag:yaml.org,2002:seq", value, inline)
+            return super().represent_data(value)
+
+    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.Representer, yaml.width = Writer, 10_000
+    yaml.dump(data, stream)
+    return stream.getvalue()

@@ -1,6 +1,5 @@
 """Results on disk: `summary.json` beside Parquet tables, under a format version."""
 
-import hashlib
 import json
 import math
 from dataclasses import fields
@@ -12,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pearl_nb.errors import InputError
-from pearl_nb.files import atomic, write_text
+from pearl_nb.files import atomic, sha256, write_text
 from pearl_nb.model.result import ChipResult, Result
 
 FORMAT = "pearl-nb result"
@@ -58,7 +57,7 @@ def save_result(result: Result, folder: str | PathLike[str]) -> None:
         "timezone": getattr(origin and origin.tzinfo, "key", None),
         "analyses": list(result.analyses),
         "shared_columns": list(result.trace),
-        "sha256": {name: _digest(folder / name) for name in TABLES},
+        "sha256": {name: sha256(folder / name) for name in TABLES},
     }
     write_text(
         folder / SUMMARY,
@@ -89,7 +88,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
 def _assemble(data: dict[str, Any], folder: Path) -> Result:
     stored = data["stored"]
     for name in TABLES:
-        if _digest(folder / name) != stored["sha256"][name]:
+        if sha256(folder / name) != stored["sha256"][name]:
             raise InputError(f"{folder / name}: does not belong to {SUMMARY}. Simulate it again.")
     cycles, traces = (pd.read_parquet(folder / name) for name in TABLES)
 
@@ -122,8 +121,3 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError):
         return {}
     return data if isinstance(data, dict) else {}
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pearl_nb.analysis.period import settled_period
-from pearl_nb.analysis.sweep import in_threads, outcome
+from pearl_nb.analysis.sweep import outcome
 from pearl_nb.model.case import Case, TemperatureCase
 from pearl_nb.model.chain import BLOCK, run_chain
 from pearl_nb.model.lifetime import LifetimeModel, cycle_damage, life_years
@@ -18,6 +18,7 @@ from pearl_nb.model.profile import Profile
 from pearl_nb.model.result import ChipResult, Result
 from pearl_nb.model.sources import bin_means
 from pearl_nb.model.units import DAY, HOUR
+from pearl_nb.threads import in_threads
 
 #: The sampling intervals that loggers use, s.
 INTERVALS = (0.01, 0.1, 1, 5, 15, 60, 300, 900, 1800, HOUR, 2 * HOUR, 4 * HOUR)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pearl_nb.analysis.period import settled_period
-from pearl_nb.analysis.sweep import in_threads
 from pearl_nb.errors import InputError, RunawayError
 from pearl_nb.model.case import Case
 from pearl_nb.model.chain import run_chain
 from pearl_nb.model.mission import Mission
-from pearl_nb.model.result import number
+from pearl_nb.threads import in_threads
+from pearl_nb.words import number
 
 KEYS = ["reactive", "power_factor"]
 #: The published method's three choices, each undone alone and then all together.

@@ -8,13 +8,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pearl_nb.analysis.sweep import QUANTILES, in_threads, outcome, sweep, value_of, varied
+from pearl_nb.analysis.sweep import QUANTILES, outcome, sweep, value_of, varied
 from pearl_nb.errors import InputError, nearest
 from pearl_nb.model.case import Case
 from pearl_nb.model.parameters import Foster
-from pearl_nb.model.result import number
 from pearl_nb.model.section import Section
 from pearl_nb.model.units import YEAR, ZERO_CELSIUS
+from pearl_nb.threads import in_threads
+from pearl_nb.words import number
 
 __all__ = ["Design", "economics", "find_design", "life_spread", "sensitivities"]
 

@@ -1,9 +1,7 @@
 """One case simulated over a grid of values of any of its fields."""
 
 import itertools
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,11 +12,11 @@ from pearl_nb.errors import InputError, RatingError, RunawayError
 from pearl_nb.model.case import BaseCase
 from pearl_nb.model.parameters import Foster
 from pearl_nb.model.result import Result
+from pearl_nb.threads import in_threads
 
 __all__ = ["sweep", "varied"]
 
 C = TypeVar("C", bound=BaseCase)
-T = TypeVar("T")
 Row = dict[str, Any]
 
 CHIP_FIELDS = (
@@ -110,12 +108,6 @@ def outcome(case: Any, **options: Any) -> Row:
         # So far past the rating that the device's tables no longer hold.
         return _without_numbers(refusal)
     return {**row, "exceeded": row["exceeded"] or refusal}
-
-
-def in_threads(function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
-    """`map`, on the machine's cores: the kernels release the interpreter's lock."""
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        return list(pool.map(function, items))
 
 
 def _axis(field: str, values: Any) -> list[tuple[Any, Any]]:

@@ -1,6 +1,5 @@
 """`pearl-nb profile` and `pearl-nb device`."""
 
-import json
 import sys
 from typing import Annotated, Any
 
@@ -8,6 +7,7 @@ import typer
 
 from pearl_nb.cli.app import AsJson, app, print_json
 from pearl_nb.errors import InputError
+from pearl_nb.files import as_yaml
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", show_default=False)]
 
@@ -84,27 +84,4 @@ def device(
     if as_json:
         print_json(mapping)
     else:
-        print("\n".join(_yaml(mapping)))
-
-
-def _yaml(mapping: dict[str, Any], indent: str = "") -> list[str]:
-    """Block style down to a chip's fields, each of which takes one line."""
-    lines = []
-    for key, value in mapping.items():
-        name = key if key.isidentifier() else json.dumps(key)
-        if isinstance(value, dict) and value and (key in ("chips", "fit") or "kind" in value):
-            lines += [f"{indent}{name}:", *_yaml(value, indent + "  ")]
-        elif value and key == "warnings":
-            lines += [
-                f"{name}:",
-                *(f"  - {json.dumps(text, ensure_ascii=False)}" for text in value),
-            ]
-        else:
-            lines.append(f"{indent}{name}: {_flow(value)}")
-    return lines
-
-
-def _flow(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
-    return json.dumps(value, ensure_ascii=False)
+        print(as_yaml(mapping), end="")

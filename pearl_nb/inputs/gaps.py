@@ -13,6 +13,7 @@ from pearl_nb.inputs.choice import leading
 from pearl_nb.inputs.options import GapRules
 from pearl_nb.model.profile import Gap, Profile
 from pearl_nb.model.units import DAY, HOUR, Array
+from pearl_nb.words import in_words
 
 Flags = NDArray[np.bool_]
 
@@ -30,13 +31,6 @@ TREATMENTS = {
     "zero": "set to zero, which counts as rest",
     "skipped": "cut out of the time axis, to count neither as rest nor as use",
 }
-
-
-def in_words(seconds: float) -> str:
-    for size, name in ((DAY, "days"), (HOUR, "h"), (60, "min")):
-        if seconds >= 2 * size:
-            return f"{seconds / size:.4g} {name}"
-    return f"{seconds:.4g} s"
 
 
 def runs(flags: Flags) -> tuple[Rows, Rows]:

@@ -74,16 +74,16 @@ def origin_of(data: Any, place: tuple[Any, ...]) -> Origin | None:
     return found
 
 
-def plain(value: Any) -> Any:
+def _bare(value: Any) -> Any:
     """The same data in ordinary dicts and lists."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, list) else value
+        return {key: _bare(item) for key, item in value.items()}
+    return [_bare(item) for item in value] if isinstance(value, list) else value
 
 
 def read_mapping(path: PathLike) -> dict[str, Any]:
     """The mapping in a YAML 1.2 or JSON file. A repeated key is refused."""
-    return plain(read_keys(locate(path)))
+    return _bare(read_keys(locate(path)))
 
 
 def read_keys(path: Path) -> Keys:
@@ -101,7 +101,7 @@ def parse_value(text: str) -> Any:
     text = text.strip()
     if not text.startswith(("[", "{", '"', "'")):
         return _scalar(text) if text else ""
-    return plain(_Builder(Path(f"the value {text:.60}")).document(text))
+    return _bare(_Builder(Path(f"the value {text:.60}")).document(text))
 
 
 def is_json(text: str) -> bool:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pearl_nb.inputs.gaps import in_words
 from pearl_nb.model.profile import Profile, column_range
+from pearl_nb.words import in_words
 
 #: The most gaps that a summary lists. The warnings count them all.
 LISTED = 1000

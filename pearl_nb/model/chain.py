@@ -22,8 +22,8 @@ from pearl_nb.model.solver.stream import Piece, Solver
 from pearl_nb.model.sources import Measured, Simulated
 from pearl_nb.model.tally import Tally
 from pearl_nb.model.thermal import Network, thermal_network
-from pearl_nb.model.threads import ahead
 from pearl_nb.model.waveforms import Shapes
+from pearl_nb.threads import ahead
 
 #: A result's trace has at most this many rows, so that memory does not grow with the profile.
 TRACE_ROWS = 2**17

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pearl_nb.model.lifetime import life_years
 from pearl_nb.model.units import HOUR
+from pearl_nb.words import json_ready, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +95,10 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """Plain data for strict JSON, in which an unbounded life is None."""
-        names = ("duration_s", "life_years", "capped_life_years", "limiting_chip", "repeats")
-        names += ("life_hours", "life_km", "distance_km", "energy", "excesses", "warnings")  # type: ignore[assignment]
+        names = ["duration_s", "life_years", "capped_life_years", "limiting_chip", "repeats"]
+        names += ["life_hours", "life_km", "distance_km", "energy", "excesses", "warnings"]
         chips = {name: chip.summary() for name, chip in self.chips.items()}
-        return plain({**{n: getattr(self, n) for n in names}, "chips": chips, **self.analyses})
+        return json_ready({**{n: getattr(self, n) for n in names}, "chips": chips, **self.analyses})
 
     def table(self) -> pd.DataFrame:
         """The chips side by side."""
@@ -155,34 +156,7 @@ class Result:
 
 def _scalars(data: Mapping[str, Any]) -> dict[str, str]:
     return {
-        key: value
-        if isinstance(value, str)
-        else str(value)
-        if isinstance(value, bool)
-        else number(value)
+        key: str(value) if isinstance(value, str | bool) else number(value)
         for key, value in data.items()
         if isinstance(value, str | int | float)
     }
-
-
-def number(value: float | None, digits: int = 4) -> str:
-    """A number for people to read."""
-    if value is None or math.isnan(value):
-        return "-"
-    if math.isinf(value):
-        return "unbounded"
-    rounded = float(f"{value:.{digits}g}")
-    if 10**digits <= abs(rounded) < 1e7:
-        return f"{rounded:,.0f}".replace(",", " ") if abs(rounded) >= 1e4 else f"{rounded:.0f}"
-    return f"{value:.{digits}g}"
-
-
-def plain(data: Any) -> Any:
-    """Nested data as JSON's own types. What is not finite becomes None."""
-    if isinstance(data, Mapping):
-        return {key: plain(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [plain(value) for value in data]
-    if hasattr(data, "tolist"):
-        return plain(data.tolist())
-    return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from pearl_nb.model.lifetime import Tested
-from pearl_nb.model.result import Result, number
-from pearl_nb.plots.style import BLACK, GREY, chip_style, legend, log_scale, panels, plain
+from pearl_nb.model.result import Result
+from pearl_nb.plots.style import BLACK, GREY, as_label, chip_style, legend, log_scale, panels
+from pearl_nb.words import in_words, number
 
 #: Light to dark, so that it reads in greyscale.
 SHADES = colormaps["magma_r"].with_extremes(under="white")
@@ -150,7 +151,7 @@ def compared_lives(table: pd.DataFrame) -> Figure:
     figure, (axis,) = panels(height=0.3 * len(table) + 0.9)
     for name in table:
         style = {**chip_style(name, marker=True), "linestyle": "", "markersize": 7}
-        axis.plot(table[name], [plain(label) for label in table.index], **style)
+        axis.plot(table[name], [as_label(label) for label in table.index], **style)
     axis.set(xlabel="Life (years)", ylim=(len(table) - 0.5, -0.5))
     log_scale(axis, "x")
     legend(figure, 5)
@@ -164,18 +165,8 @@ def sampling(table: pd.DataFrame) -> Figure:
         axis.plot(table[name], **chip_style(name, marker=True))
     axis.axvline(table.index[0], color=GREY, linewidth=1, label="This profile")
     axis.set(xscale="log", xlabel="Sampling interval", ylabel="Life (years)")
-    axis.set_xticks(table.index, [interval(seconds) for seconds in table.index])
+    axis.set_xticks(table.index, [in_words(seconds) for seconds in table.index])
     axis.set_xticks([], minor=True)
     log_scale(axis, "y")
     legend(figure, 6)
     return figure
-
-
-def interval(seconds: float) -> str:
-    """A duration in its usual unit."""
-    unit, name = next(
-        (u, n)
-        for u, n in ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
-        if seconds >= u * (2 if n == "days" else 1) or u == 1
-    )
-    return f"{seconds / unit:.3g} {name}"

@@ -10,17 +10,17 @@ from matplotlib.ticker import EngFormatter
 
 from pearl_nb.analysis.degradation import Calibration, WearOut, crack
 from pearl_nb.errors import InputError
-from pearl_nb.model.result import number
 from pearl_nb.plots.style import (
     BLACK,
     GREY,
+    as_label,
     chip_style,
     legend,
     log_scale,
     panels,
-    plain,
     series_style,
 )
+from pearl_nb.words import number
 
 __all__ = [
     "calibration_figure",
@@ -54,7 +54,7 @@ def history_figure(runs: Mapping[str, WearOut], temperature: str = "tj_max_c") -
     """Each run's limiting chip over the years. `temperature` is tj_max_c or swing_k."""
     figure, axes = panels(1, 3, sharex=True)
     for k, (label, run) in enumerate(runs.items()):
-        style = {**series_style(k, marker=True), "label": plain(label)}
+        style = {**series_style(k, marker=True), "label": as_label(label)}
         _wear(axes, _limiting(run), temperature, style)
     legend(figure, 5)
     return figure
@@ -81,8 +81,8 @@ def lives_figure(groups: Mapping[str, Mapping[str, WearOut]]) -> Figure:
                 np.arange(len(runs)) + offset, lengths, 0.38, color=colour, label=label
             )
             axis.bar_label(drawn, [number(value, 3) for value in years], padding=3, fontsize=8)
-        axis.set_yticks(range(len(runs)), map(plain, runs))
-        axis.set_title(plain(title), fontsize=10)
+        axis.set_yticks(range(len(runs)), map(as_label, runs))
+        axis.set_title(as_label(title), fontsize=10)
         axis.set_xlabel("Life (years)")
         axis.margins(x=0.3)
         axis.invert_yaxis()
@@ -122,7 +122,7 @@ def calibration_figure(fit: Calibration) -> Figure:
         style, new = series_style(k, marker=True), rows["fitted"].iloc[0]
         dots = {**style, "linestyle": "", "markersize": 2.5}
         used = rows[rows["cycles"] > 0]
-        name = f"Test {plain(label)}"
+        name = f"Test {as_label(label)}"
         curves.plot(used["cycles"], used["thermal_resistance"] / new, label=name, **dots)
         curves.plot(used["cycles"], used["fitted"] / new, color=style["color"], linewidth=0.9)
         residuals.plot(100 * rows["cycles"] / rows["cycles"].max(), 100 * rows["residual"], **dots)

@@ -12,11 +12,11 @@ from pearl_nb.plots.style import (
     BLACK,
     BLUE,
     GREY,
+    as_label,
     chip_style,
     envelope,
     legend,
     panels,
-    plain,
     series_style,
 )
 
@@ -105,7 +105,7 @@ def devices(results: Mapping[str, Result]) -> Figure:
                 **chip_style(name),
             )
         axis.set_ylabel("Junction (°C)")
-        axis.set_title(plain(label), fontsize=10, loc="left")
+        axis.set_title(as_label(label), fontsize=10, loc="left")
     axes[-1].set_xlabel("Time (min)")
     legend(figure)
     return figure

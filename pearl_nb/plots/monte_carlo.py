@@ -10,18 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pearl_nb.analysis.monte_carlo import LifeDistribution
-from pearl_nb.model.result import number
 from pearl_nb.model.units import HOUR, Array
 from pearl_nb.plots.style import (
     BLACK,
     GREY,
+    as_label,
     chip_style,
     legend,
     log_scale,
     panels,
-    plain,
     series_style,
 )
+from pearl_nb.words import number
 
 Runs = Mapping[tuple[str, float], LifeDistribution]
 LAWS = {"weibull": ("Weibull", "-"), "lognormal": ("Lognormal", ":")}
@@ -127,7 +127,7 @@ def variance_shares(shares: pd.DataFrame) -> Figure:
     """Each input's share of the variance of ln(life), the largest on top."""
     figure, (axis,) = panels(height=0.7 + 0.2 * len(shares))
     ordered = 100 * shares.sort_values("total")
-    names = [plain(name) for name in ordered.index]
+    names = [as_label(name) for name in ordered.index]
     axis.barh(names, ordered["total"], color="0.75", label="With its interactions")
     axis.barh(names, ordered["alone"], height=0.4, color=BLACK, label="Alone")
     axis.set(xlabel="Share of the variance of ln(life) (%)", xlim=(0, None))
@@ -144,7 +144,7 @@ def perturbed_traces(days: Mapping[str, pd.DataFrame]) -> Figure:
         for k in [*traces.columns[1:], 0]:
             label = f"Sample {k}" if k else "No scatter"
             axis.plot(traces.index / HOUR, traces[k], **series_style(k), label=label, linewidth=1)
-        axis.set_title(f"{plain(day)}, {method}", fontsize=10)
+        axis.set_title(f"{as_label(day)}, {method}", fontsize=10)
         axis.set(xlabel="Time (h)", ylabel="Tj (°C)")
         axis.label_outer()
     legend(figure)
@@ -181,7 +181,7 @@ def convergence(spreads: Mapping[str, pd.DataFrame]) -> Figure:
     for k, (label, spread) in enumerate(spreads.items()):
         for axis, quantity in zip(axes, spread.columns, strict=True):
             shown = 100 * spread[quantity].where(spread[quantity] > 1e-12)
-            axis.plot(spread.index, shown, **series_style(k, marker=True), label=plain(label))
+            axis.plot(spread.index, shown, **series_style(k, marker=True), label=as_label(label))
             axis.set_title(quantity, fontsize=10)
     varies = any((spread > 1e-12).any(axis=None) for spread in spreads.values())
     for axis in axes:

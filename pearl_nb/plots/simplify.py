@@ -15,11 +15,11 @@ from pearl_nb.model.units import DAY
 from pearl_nb.plots.style import (
     BLACK,
     GREY,
+    as_label,
     chip_style,
     envelope,
     legend,
     panels,
-    plain,
     series_style,
 )
 
@@ -41,7 +41,7 @@ def simulated_profiles(plans: Mapping[str, Plan]) -> Figure:
         table = plan.frame()
         style: dict[str, Any] = {"color": BLACK, "linewidth": 0.7, "drawstyle": "steps-post"}
         envelope(axis, table["time"] / DAY, table["p"] / 1000, **style)
-        axis.set_title(plain(name), loc="left", fontsize=10)
+        axis.set_title(as_label(name), loc="left", fontsize=10)
         axis.set(ylabel="Power (kW)", xlim=(0, plan.profile.duration / DAY))
     axes[-1].set_xlabel("Simulated time (days)")
     return figure
@@ -61,7 +61,7 @@ def rebuilt_days(
         )
         for own, style in zip((true, result), styles, strict=True):
             envelope(axis, time[shown], own.chips[chip].trace["tj_max"][shown], **style)
-        axis.set_title(plain(name), loc="left", fontsize=10)
+        axis.set_title(as_label(name), loc="left", fontsize=10)
         axis.set_ylabel("Tj (°C)")
     axes[-1].set_xlabel("Time from the start (days)")
     legend(figure)
@@ -71,7 +71,9 @@ def rebuilt_days(
 def damage_errors(table: pd.DataFrame) -> Figure:
     """A bar for each method, the table's index, of its `error` in per cent."""
     figure, (axis,) = panels(height=1.9)
-    bars = axis.barh([plain(name) for name in table.index], table["error"], color=GREY, height=0.6)
+    bars = axis.barh(
+        [as_label(name) for name in table.index], table["error"], color=GREY, height=0.6
+    )
     axis.bar_label(bars, fmt=lambda value: f"{value:+.2f} %".replace("-", "−"), padding=4)
     axis.axvline(0, color=BLACK, linewidth=0.8)
     axis.invert_yaxis()
@@ -112,10 +114,10 @@ def time_saved(table: pd.DataFrame, published: Mapping[float, float]) -> Figure:
 def _by_profile(axis: Axes, table: pd.DataFrame, column: str, title: str) -> None:
     for index, (name, rows) in enumerate(table.groupby("profile", sort=False)):
         style = series_style(index, marker=True)
-        axis.plot(rows[SECTIONS], rows[column], label=plain(name), linewidth=1.2, **style)
+        axis.plot(rows[SECTIONS], rows[column], label=as_label(name), linewidth=1.2, **style)
     ticks = np.unique(table[SECTIONS])
     ticks = ticks if len(ticks) <= 9 else np.unique(np.geomspace(ticks[0], ticks[-1], 7).round())
     axis.set(xscale="log", xlabel="Power bins" if title == "events" else "Sections")
     axis.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     axis.xaxis.set_minor_locator(NullLocator())
-    axis.set_title(plain(title), loc="left", fontsize=10)
+    axis.set_title(as_label(title), loc="left", fontsize=10)

@@ -10,17 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from pearl_nb.analysis.sizing import Design
-from pearl_nb.model.result import number
 from pearl_nb.plots.style import (
     BLACK,
     GREY,
     VERMILION,
+    as_label,
     legend,
     log_scale,
     panels,
-    plain,
     series_style,
 )
+from pearl_nb.words import number
 
 __all__ = ["curves", "life_map", "profits", "ranking", "searches", "spreads"]
 
@@ -82,7 +82,9 @@ def spreads(tables: Mapping[str, pd.DataFrame], field: str) -> Figure:
     axes[0].plot(first[field], 100 * first["share"], color=GREY)
     for index, (name, table) in enumerate(tables.items()):
         share = 100 * table["share"]
-        axes[1].plot(np.sort(table["life_years"]), share, label=plain(name), **series_style(index))
+        axes[1].plot(
+            np.sort(table["life_years"]), share, label=as_label(name), **series_style(index)
+        )
     axes[0].set(xlabel=_label(field), ylabel="Units at or below (%)")
     axes[1].set_xlabel(_label("life_years"))
     log_scale(axes[1], "x")
@@ -140,7 +142,7 @@ def life_map(table: pd.DataFrame, x: str, y: str, target: float) -> Figure:
 def ranking(table: pd.DataFrame) -> Figure:
     """A bar for each row of `sensitivities`."""
     figure, (axis,) = panels(height=0.5 + 0.16 * len(table))
-    names = [plain(name.removeprefix("device.chips.")) for name in table["parameter"]]
+    names = [as_label(name.removeprefix("device.chips.")) for name in table["parameter"]]
     bars = axis.barh(names, table["elasticity"], color=GREY, height=0.7)
     axis.bar_label(bars, fmt=lambda value: f"{value:+.2f}".replace("-", "−"), padding=3, fontsize=8)
     axis.axvline(0, color=BLACK, linewidth=0.8)
@@ -155,7 +157,7 @@ def _lines(axis: Axes, table: pd.DataFrame, x: str, y: str, by: str | None) -> N
     groups = table.groupby(by, sort=False) if by in table else [("Simulated", table)]
     for index, (name, rows) in enumerate(groups):
         style = series_style(index, marker=True)
-        axis.plot(rows[x], rows[y], label=plain(name), linewidth=1.2, **style)
+        axis.plot(rows[x], rows[y], label=as_label(name), linewidth=1.2, **style)
     past = table[table["exceeded"] != ""]
     if len(past):
         axis.plot(past[x], past[y], "x", **CROSS)
@@ -169,4 +171,4 @@ def _lines(axis: Axes, table: pd.DataFrame, x: str, y: str, by: str | None) -> N
 
 
 def _label(name: str) -> str:
-    return LABELS.get(name, plain(name))
+    return LABELS.get(name, as_label(name))

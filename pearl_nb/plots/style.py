@@ -35,14 +35,14 @@ _SERIES = [
 ]
 
 
-def plain(text: object) -> str:
+def as_label(text: object) -> str:
     """A user's text for a label: matplotlib would read dollar signs as a formula."""
     return str(text).replace("$", r"\$")
 
 
 def chip_style(name: str, *, marker: bool = False) -> dict[str, Any]:
     """Colour, dashes and label of a chip, as keywords for `plot`. Dashes carry it in greyscale."""
-    other = (*_SERIES[sum(name.encode()) % len(_SERIES)], plain(name))
+    other = (*_SERIES[sum(name.encode()) % len(_SERIES)], as_label(name))
     colour, dashes, mark, label = _CHIPS.get(name.lower(), other)
     marks = {"marker": mark, "markersize": 4} if marker else {}
     return {"color": colour, "linestyle": dashes, "label": label, **marks}

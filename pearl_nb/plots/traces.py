@@ -10,7 +10,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from pearl_nb.model.result import Result
-from pearl_nb.model.units import DAY, HOUR
+from pearl_nb.model.units import HOUR
 from pearl_nb.plots.style import (
     GREEN,
     GREY,
@@ -21,6 +21,7 @@ from pearl_nb.plots.style import (
     panels,
     series_style,
 )
+from pearl_nb.words import time_unit
 
 COOLING = {
     "t_case": {"color": GREEN, "linestyle": "-", "label": "Case"},
@@ -42,11 +43,7 @@ def time_axis(axis: Axes, clock: Any, origin: pd.Timestamp | None) -> np.ndarray
         axis.set_xlabel(f"Time, from {first:%Y-%m-%d}")
         stamps = origin.tz_localize(None) + pd.to_timedelta(clock - clock[0], unit="s")
         return (stamps + (first.tz_localize(None) - origin.tz_localize(None))).to_numpy()
-    unit, name = next(
-        u
-        for u in ((DAY, "days"), (HOUR, "h"), (60, "min"), (1, "s"))
-        if span > 3 * u[0] or u[0] == 1
-    )
+    unit, name = time_unit(span, 3)
     axis.set_xlabel(f"Time ({name})")
     return clock / unit
 

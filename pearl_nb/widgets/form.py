@@ -1,19 +1,16 @@
 """The explorer's fields, and the case that they describe."""
 
-import io
 from collections.abc import Collection, Mapping
 from copy import deepcopy
 from typing import Any
 
 import ipywidgets
-from ruamel.yaml import YAML
 
 from pearl_nb.errors import InputError
-from pearl_nb.files import bundled
+from pearl_nb.files import as_yaml, bundled
 from pearl_nb.inputs import parse_value
 from pearl_nb.inputs.choice import source_of
 from pearl_nb.inputs.library import FOLDERS
-from pearl_nb.inputs.mapping import plain
 from pearl_nb.model.parameters import Converter
 
 
@@ -114,7 +111,7 @@ class Form:
                 raise InputError(f"More fields, {line.strip()!r}: write it as FIELD=VALUE.")
             if path in ("profile", "profile.file"):
                 raise InputError(f"More fields, {path}: the file is the upload. Remove this line.")
-            typed[path] = plain(parse_value(value))
+            typed[path] = parse_value(value)
         return typed
 
 
@@ -134,8 +131,4 @@ def _nested(case: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
 
 def case_file(case: Mapping[str, Any], file: str) -> str:
     """YAML for the case, with `file` as its profile."""
-    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.default_flow_style, yaml.width = False, 10_000
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.dump({**case, "profile": {"file": file, **case["profile"]}}, stream)
-    return stream.getvalue()
+    return as_yaml({**case, "profile": {"file": file, **case["profile"]}})

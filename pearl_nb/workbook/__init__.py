@@ -1,5 +1,6 @@
 """Notebooks into reports: papermill, HTML, batches and provenance. It knows no physics."""
 
+from pearl_nb.words import number
 from pearl_nb.workbook.report import Report
 
-__all__ = ["Report"]
+__all__ = ["Report", "number"]

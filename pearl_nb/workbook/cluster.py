@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pearl_nb.errors import InputError
+from pearl_nb.files import as_yaml
 from pearl_nb.workbook import provenance, runner
 from pearl_nb.workbook.results import GIVEN, Job, Outcome, Outcomes, new_record
 
@@ -72,7 +73,9 @@ def _on_worker(job: Job, code: str, paths: list[Path], *contents: bytes) -> Outc
         name: content if name.endswith((".png", ".pdf")) else content.replace(bytes(root), b"")
         for name, content in outcome.files.items()
     }
-    return Outcome(record, files | ({GIVEN: runner.as_yaml(job.values)} if GIVEN in files else {}))
+    return Outcome(
+        record, files | ({GIVEN: as_yaml(job.values).encode()} if GIVEN in files else {})
+    )
 
 
 def _accepted(outcome: Outcome, job: Job, identity: dict[str, Any]) -> Outcome:

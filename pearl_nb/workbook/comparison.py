@@ -24,7 +24,7 @@ def claim(folder: Path) -> None:
 
 
 def _cell(value: Any) -> Any:
-    value = provenance.plain(value)
+    value = provenance.recorded(value)
     if value in ("inf", "-inf"):
         return float(value)
     return str(value) if isinstance(value, dict | list) else value

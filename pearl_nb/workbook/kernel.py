@@ -24,6 +24,7 @@ from papermill.translators import PythonTranslator
 from traitlets import Type
 
 from pearl_nb.errors import InputError
+from pearl_nb.threads import LIMIT
 from pearl_nb.workbook.studies import INJECTED, Study
 from pearl_nb.workbook.watch import OUTPUT
 
@@ -98,6 +99,7 @@ def manager(directory: Path, output: Path, threads: int) -> type[AsyncKernelMana
     environment = {f"{pool}_NUM_THREADS": str(threads) for pool in _POOLS} | dict(os.environ)
     environment |= {
         OUTPUT: str(output),
+        LIMIT: str(threads),
         "PEARL_NB_STATIC": "1",
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "TQDM_DISABLE": "1",

@@ -95,7 +95,7 @@ def _folder(name: str, identity: Any) -> str:
     """Safe on every system whatever the name holds, and the same when sets are added or moved."""
     short = re.sub(r"[\w.]+\.(?=\w+=)", "", name[:500])  # a.b.parallel=2 as parallel=2
     slug = re.sub("[^a-z0-9]+", "-", short.lower())[:48].strip("-") or "set"
-    return f"{slug}-{provenance.digest(json.dumps(provenance.plain(identity)).encode())[:8]}"
+    return f"{slug}-{provenance.digest(json.dumps(provenance.recorded(identity)).encode())[:8]}"
 
 
 def _one_set(

@@ -9,6 +9,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
+from pearl_nb.threads import cores
 from pearl_nb.workbook import kernel, provenance, runner
 from pearl_nb.workbook.results import Job
 
@@ -71,7 +72,7 @@ def _share(jobs: dict[str, Job], threads: int) -> dict[str, Checked]:
 def check_all(jobs: Mapping[str, Job], workers: int | None) -> dict[str, Checked]:
     found = dict.fromkeys(jobs, Checked())
     tagged = [(name, job) for name, job in jobs.items() if job.study.tagged(TAG)]
-    count = min(workers or runner.cores(), len(tagged))
+    count = min(workers or cores(), len(tagged))
     with runner.kernel_pool(count, count) as (pool, threads):
         shares = [pool.submit(_share, dict(tagged[n::count]), threads) for n in range(count)]
         for share in shares:

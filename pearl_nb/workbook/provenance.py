@@ -6,12 +6,13 @@ import platform
 import sysconfig
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from pearl_nb.files import bundled
+from pearl_nb.files import bundled, sha256
+from pearl_nb.words import json_ready
 from pearl_nb.workbook.watch import as_named, matches
 
 BUNDLED = "bundled:"  # starts the label of a file that came with the package
@@ -24,6 +25,10 @@ _LIBRARIES = (
     "pearl-workbook numpy scipy pandas pyarrow numba matplotlib seaborn pvlib rainflow "
     "reliability pydantic papermill nbconvert"
 )
+
+
+#: A value as a run's record holds it, where None must stay apart from an unbounded life.
+recorded = partial(json_ready, spell_infinity=True)
 
 
 @cache
@@ -44,8 +49,7 @@ def digest(content: bytes) -> str:
 def file_digest(path: Path) -> str | None:
     """Of a file's content, or of the names that a pattern matches."""
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return sha256(path)
     except OSError:
         names = [match.name for match in matches(path)]
         return digest("/".join(names).encode(errors="replace")) if names else None
@@ -61,19 +65,6 @@ def code_digest() -> str:
         if not name.startswith("bundled/")
     ]
     return digest(b"\0".join(sources))
-
-
-def plain(value: Any) -> Any:
-    """The value as strict JSON can hold it. An infinity becomes "inf", and NaN null."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value if value is None or isinstance(value, int | float | str) else str(value)
 
 
 def named_files(value: Any, directory: Path) -> Iterator[Path]:

@@ -48,7 +48,7 @@ class Report:
         parameters.adopt(namespace, study)
         self._folder = Path(os.environ[OUTPUT]) if os.environ.get(OUTPUT) else None
         self._summary: dict[str, Any] = {
-            "parameters": provenance.plain(parameters.current(namespace)),
+            "parameters": provenance.recorded(parameters.current(namespace)),
             "answer": "",
             "notes": [],
             "numbers": {},
@@ -124,7 +124,7 @@ class Report:
             if isinstance(value, Mapping):
                 self.record(**{f"{name}.{key}": item for key, item in value.items()})
             else:
-                self._summary["numbers"][name] = provenance.plain(value)
+                self._summary["numbers"][name] = provenance.recorded(value)
         self._save()
 
     def reproduces(self, paper: str, item: str, name: str | None, agreement: str) -> None:
@@ -143,7 +143,7 @@ class Report:
             if name and name not in known:
                 raise ValueError(f"No figure or table is named '{name}'. {nearest(name, known)}")
         if seed is not None:
-            summary["seed"] = provenance.plain(seed)
+            summary["seed"] = provenance.recorded(seed)
         here = Path.cwd()
         paths = [*files_used(), *provenance.named_files(summary["parameters"], here)]
         record = summary | {

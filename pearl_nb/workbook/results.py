@@ -33,7 +33,7 @@ class Job:
         """All that decides the result, apart from the files that it reads."""
         return {
             "study": self.study.name,
-            "given": provenance.plain(self.values),
+            "given": provenance.recorded(self.values),
             "notebook": self.study.digest,
             "code": provenance.code_digest(),
             "libraries": provenance.digest(json.dumps(provenance.versions()).encode()),
@@ -63,8 +63,8 @@ def new_record(job: Job, status: str, message: str = "") -> Record:
         "directory": str(job.directory),
         **job.identity(),
         "versions": provenance.versions(),
-        "parameters": provenance.plain(job.values),
-        "seed": provenance.plain(job.values.get("seed")),
+        "parameters": provenance.recorded(job.values),
+        "seed": provenance.recorded(job.values.get("seed")),
         "answer": "",
         "main_figure": None,
         **{key: [] for key in ("notes", "reproduces", "stderr")},

@@ -1,9 +1,6 @@
 """Running jobs on this machine: each in a kernel of its own, and no more than there are cores."""
 
-import io
 import json
-import math
-import os
 import tempfile
 import threading
 import time
@@ -14,28 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from ruamel.yaml import YAML
 
+from pearl_nb.files import as_yaml
+from pearl_nb.threads import cores
 from pearl_nb.workbook import kernel, provenance, render
 from pearl_nb.workbook.report import SUMMARY
 from pearl_nb.workbook.results import GIVEN, Job, Outcome, Outcomes, new_record
-
-
-def cores() -> int:
-    """Those that this process may use, which under SLURM or in a container are not all."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return min(count or 1, math.ceil(int(quota) / int(period)))
-    except (OSError, ValueError):  # no such file, or a quota of "max"
-        return count or 1
-
-
-def as_yaml(values: Mapping[str, Any]) -> bytes:
-    yaml, stream = YAML(typ="safe", pure=True), io.BytesIO()
-    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.dump(dict(values), stream)
-    return stream.getvalue()
 
 
 def run(job: Job, threads: int = 1) -> Outcome:
@@ -55,13 +36,13 @@ def run(job: Job, threads: int = 1) -> Outcome:
         record.update(status=failure.status, message=failure.message)
         return Outcome(record, {"failed.ipynb": executed})
 
-    known = provenance.plain(job.study.defaults) | record["parameters"]
+    known = provenance.recorded(job.study.defaults) | record["parameters"]
     record |= summary
     # The kernel knows computed defaults, but not which of its variables are parameters.
     record["parameters"] = {name: record["parameters"].get(name, known[name]) for name in known}
     used += provenance.named_files(record["parameters"], job.directory)
     record["inputs"] = provenance.hashes(used, job.directory, started)
-    files |= {f"{Path(job.study.name).name}.ipynb": executed, GIVEN: as_yaml(job.values)}
+    files |= {f"{Path(job.study.name).name}.ipynb": executed, GIVEN: as_yaml(job.values).encode()}
     record["stderr"] = render.complaints(static)
     record["title"], page = render.page(static, record | {"files": sorted(files)})
     return Outcome(record, files | {"index.html": page.encode()})

@@ -13,7 +13,7 @@ from browser import browser, open_page  # noqa: F401
 from notebook_tools import pearl_nb
 
 from pearl_nb.files import bundled
-from pearl_nb.model.result import number
+from pearl_nb.words import number
 
 PATIENCE = 180_000  # ms: the solver may have to be compiled first
 SETTINGS = {

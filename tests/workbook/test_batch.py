@@ -12,6 +12,7 @@ import pytest
 from browser import PHONE, browser, open_page  # noqa: F401
 from notebook_tools import COMMAND, REPORT, record, write_notebook
 
+from pearl_nb.threads import cores
 from pearl_nb.workbook import provenance, results, runner
 from pearl_nb.workbook.plan import read
 
@@ -31,7 +32,8 @@ RUN = """\
 note("run")
 while os.path.exists(f"{log}.hold-{x}"):
     time.sleep(0.02)
-report.record(life=gain / x, threads=int(os.environ["OMP_NUM_THREADS"]), here=os.getcwd()[::-1])"""
+report.record(life=gain / x, threads=int(os.environ["OMP_NUM_THREADS"]), here=os.getcwd()[::-1])
+report.record(cores=__import__("pearl_nb.threads").threads.cores())"""
 OUT = Path("reports/batch-b")
 
 
@@ -116,7 +118,7 @@ def test_all_are_checked_first_and_failures_stop_no_other(cli, project, open_pag
     ]
     causes = ["kernel died", "", "x is -1", "ZeroDivisionError", "Give a number", ""]
     assert all(cause in row["cause"] for cause, row in zip(causes, rows, strict=True))
-    assert int(rows[1]["threads"]) == max(1, runner.cores() // 2)
+    assert int(rows[1]["threads"]) == int(rows[1]["cores"]) == max(1, cores() // 2)
 
     page = open_page(OUT / "index.html", PHONE)
     assert page.locator("img").count() == 0 and page.locator(".problem").count() == 4

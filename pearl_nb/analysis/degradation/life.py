@@ -13,8 +13,9 @@ from pearl_nb.analysis.degradation.section import FULL
 from pearl_nb.model.case import Case
 from pearl_nb.model.lifetime import life_years
 from pearl_nb.model.ratings import USUAL_LIMIT
-from pearl_nb.model.result import Result, number
+from pearl_nb.model.result import Result
 from pearl_nb.model.units import YEAR, Array
+from pearl_nb.words import number
 
 if TYPE_CHECKING:
     from pearl_nb.analysis.monte_carlo import LifeDistribution

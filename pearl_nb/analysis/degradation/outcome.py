@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pearl_nb.model.result import number, plain
+from pearl_nb.words import json_ready, number
 
 if TYPE_CHECKING:
     from pearl_nb.analysis.monte_carlo import LifeDistribution
@@ -84,6 +84,6 @@ class WearOut:
             kept = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, MOMENTS).round().astype(int))]
             chips[name] = kept.drop(columns=["years", "chip"]).to_dict("list")
         history = {"years": kept["years"].tolist(), "chips": chips}
-        return plain(
+        return json_ready(
             {**{n: getattr(self, n) for n in names}, **self._b_lives(), "history": history}
         )

@@ -13,9 +13,9 @@ from scipy.special import ndtr
 from pearl_nb.analysis.monte_carlo.draws import Draws
 from pearl_nb.analysis.monte_carlo.statistics import BLife, Fit, b_life, fit, series
 from pearl_nb.errors import InputError, nearest
-from pearl_nb.model.result import number
 from pearl_nb.model.settings.monte_carlo import MonteCarlo
 from pearl_nb.model.units import Array
+from pearl_nb.words import number
 
 PERCENTS = (1, 10, 50)
 #: A fitted B1 disagrees when it is outside the samples' interval, and off by more than this.

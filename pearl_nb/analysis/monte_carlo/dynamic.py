@@ -1,8 +1,6 @@
 """The `dynamic` method: a new factor for every row of the profile, and a new count."""
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -16,6 +14,7 @@ from pearl_nb.model.lifetime import LifetimeModel, cycle_damage
 from pearl_nb.model.solver.stream import Piece
 from pearl_nb.model.tally import cycle_frequency, heating_times
 from pearl_nb.model.units import Array
+from pearl_nb.threads import in_threads
 
 #: Points counted at a time, which bounds the memory of a sample.
 BLOCK = 2**17
@@ -58,12 +57,8 @@ class NoisyTrace:
             for k in range(start, min(start + 16, len(draws))):
                 found[k] = sample(k)
 
-        usual = min(os.cpu_count() or 1, 8) if len(self.value) > THREADED else 1
-        pool = ThreadPoolExecutor(threads or usual)
-        try:
-            list(pool.map(some, range(0, len(draws), 16)))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        usual = None if len(self.value) > THREADED else 1
+        in_threads(some, range(0, len(draws), 16), threads or usual)
         return found[:, 0] / draws.strength, int(found[:, 1].sum())
 
     def scaled_damage(self, factors: Array, model: LifetimeModel) -> float:

@@ -11,7 +11,8 @@ from pearl_nb.analysis.monte_carlo.population import Population
 from pearl_nb.analysis.monte_carlo.sensitivity import variance_shares
 from pearl_nb.analysis.monte_carlo.table import sample_damage
 from pearl_nb.model.case import Case, TemperatureCase
-from pearl_nb.model.result import Result, number
+from pearl_nb.model.result import Result
+from pearl_nb.words import number
 
 
 def life_distribution(

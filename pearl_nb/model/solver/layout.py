@@ -3,9 +3,9 @@
 A record has a fixed layout, so a kernel reaches every field through one pointer. The chips come
 as a tuple, so their number and the modes' lanes are constants of the compiled code.
 
-Indices are: m a
-mode, k a step of the period, t one of a chip's loss terms (as in `waveforms`), `node` a tabulated
-φ, and `level` a current. Modes are padded to whole lanes with ones that nothing drives or sees.
+Indices are: m a mode, k a step of the period, t one of a chip's loss terms (as in `waveforms`),
+`node` a tabulated φ, and `level` a current. Modes are padded to whole lanes with ones that nothing
+drives or sees.
 """
 
 from functools import cache

@@ -15,8 +15,8 @@ from pearl_nb.model.solver.advance import ROOM, advance
 from pearl_nb.model.solver.layout import RUNAWAY, Bins, Output, Rows
 from pearl_nb.model.solver.linear import advance_linearly
 from pearl_nb.model.thermal import Network
-from pearl_nb.model.threads import ahead
 from pearl_nb.model.units import Array
+from pearl_nb.threads import ahead
 
 #: The state forgets its start within this many of the slowest time constant, feedback allowed for.
 MEMORY = 30

@@ -1,0 +1,42 @@
+"""Values as people read them, and as strict JSON holds them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """A number for people to read."""
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "unbounded"
+    rounded = float(f"{value:.{digits}g}")
+    if 10**digits <= abs(rounded) < 1e7:
+        return f"{rounded:,.0f}".replace(",", " ") if abs(rounded) >= 1e4 else f"{rounded:.0f}"
+    return f"{value:.{digits}g}"
+
+
+def time_unit(seconds: float, least: float = 2) -> tuple[int, str]:
+    """The longest unit that fits `least` times into a duration: its seconds, and its name."""
+    units = ((86400, "days"), (3600, "h"), (60, "min"))
+    return next((unit for unit in units if seconds >= least * unit[0]), (1, "s"))
+
+
+def in_words(seconds: float) -> str:
+    """A duration, such as 15 min, 1 h or 90 min."""
+    size, name = time_unit(seconds, 1 if seconds in (60, 3600) else 2)
+    return f"{seconds / size:.4g} {name}"
+
+
+def json_ready(value: Any, *, spell_infinity: bool = False) -> Any:
+    """Nested data in JSON's own types. NaN becomes None, and an infinity None or "inf"."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(k): json_ready(v, spell_infinity=spell_infinity) for k, v in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [json_ready(item, spell_infinity=spell_infinity) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value) if spell_infinity and math.isinf(value) else None
+    return value if value is None or isinstance(value, int | float | str) else str(value)
