@@ -16,9 +16,10 @@ import numpy as np
 import rainflow
 
 from pearl_nb import Profile, TemperatureCase, load_case
-from pearl_nb.analysis.monte_carlo import Draws, Population, life_distribution
-from pearl_nb.analysis.monte_carlo.draws import row_factors
-from pearl_nb.analysis.monte_carlo.studies import sobol_saving
+from pearl_nb.analysis.monte_carlo import life_distribution
+from pearl_nb.analysis.monte_carlo.draws import Draws, row_factors
+from pearl_nb.analysis.monte_carlo.population import Population
+from pearl_nb.analysis.studies.monte_carlo import sobol_saving
 from pearl_nb.model.chain import run_chain
 from pearl_nb.model.units import YEAR
 

@@ -18,13 +18,13 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from pearl_nb.inputs import read_profile
+from pearl_nb import read_profile
 
 MINUTES, SECONDS = 525_600, 31_536_000
 #: A fresh process reports its own high-water mark, which ru_maxrss would inherit from this one.
 MEMORY = """
 import re, sys, time
-from pearl_nb.inputs import read_profile
+from pearl_nb import read_profile
 start = time.perf_counter()
 rows = len(read_profile(sys.argv[1]))
 peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]

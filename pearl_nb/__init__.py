@@ -12,11 +12,13 @@ from pearl_nb.errors import InputError, RatingError, RunawayError
 
 if TYPE_CHECKING:
     from pearl_nb.analysis.simulation import simulate
-    from pearl_nb.inputs import load_case, load_device, load_lifetime, read_profile
+    from pearl_nb.inputs.case import load_case, load_device, load_lifetime
+    from pearl_nb.inputs.formats import read_table
+    from pearl_nb.inputs.profile import read_profile
     from pearl_nb.model.case import Case, TemperatureCase
     from pearl_nb.model.profile import Profile
     from pearl_nb.model.result import Result
-    from pearl_nb.store import load_result, save_result
+    from pearl_nb.store.results import load_result, save_result
 
 __all__ = [
     "Case",
@@ -31,17 +33,20 @@ __all__ = [
     "load_lifetime",
     "load_result",
     "read_profile",
+    "read_table",
     "save_result",
     "simulate",
 ]
 
 _HOMES = {
     "analysis.simulation": ("simulate",),
-    "inputs": ("load_case", "load_device", "load_lifetime", "read_profile"),
+    "inputs.case": ("load_case", "load_device", "load_lifetime"),
+    "inputs.formats": ("read_table",),
+    "inputs.profile": ("read_profile",),
     "model.case": ("Case", "TemperatureCase"),
     "model.profile": ("Profile",),
     "model.result": ("Result",),
-    "store": ("load_result", "save_result"),
+    "store.results": ("load_result", "save_result"),
 }
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 from cases import make_case
 
-import pearl_nb
 from pearl_nb import InputError, Profile, load_case, load_result, save_result, simulate
 from pearl_nb.cli import main
 
@@ -140,7 +139,3 @@ def test_names_stay_text_in_a_notebook():
     chips = {"<script>": case.device.chips["igbt"], "diode": case.device.chips["diode"]}
     page = simulate(case.replace({"device.chips": chips}))._repr_html_()
     assert "<script>" not in page and "&lt;script&gt;" in page
-
-
-def test_every_public_name_exists():
-    assert all(getattr(pearl_nb, name).__name__ == name for name in pearl_nb.__all__)

@@ -9,7 +9,9 @@ import pandas as pd
 
 from pearl_nb.analysis.estimation import Estimate, Unknown, estimate, numbers
 from pearl_nb.errors import InputError, nearest
-from pearl_nb.model.lifetime import LEVELS, LifetimeModel, Tested
+from pearl_nb.model.lifetime import LifetimeModel
+from pearl_nb.model.lifetime.base import Tested, declared_limits
+from pearl_nb.model.lifetime.curves import LEVELS
 from pearl_nb.model.units import Array
 
 __all__ = ["LifetimeFit", "fit_lifetime"]
@@ -122,17 +124,11 @@ def unknowns(model: LifetimeModel, names: Sequence[str]) -> dict[str, Unknown]:
     known = model.coefficients
     if not len(names):
         raise InputError(f"coefficients: name at least one of {', '.join(known)}.")
-    fields = {field.alias or name: field for name, field in type(model).model_fields.items()}
     found = {}
     for name in [names] if isinstance(names, str) else names:
         if name not in known:
             raise InputError(f"coefficients: {model.model} has no {name!r}. {nearest(name, known)}")
-        rules = {
-            kind: getattr(rule, kind)
-            for rule in fields[name].metadata
-            for kind in ("gt", "ge", "lt", "le")
-            if hasattr(rule, kind)
-        }
+        rules = declared_limits(model, name)
         low = rules.get("ge", rules.get("gt", -np.inf))
         high = rules.get("le", rules.get("lt", np.inf) - 1e-6)
         found[name] = Unknown(known[name], low, high, rules.get("gt") == 0, name in SCALES)

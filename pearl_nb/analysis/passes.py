@@ -1,19 +1,26 @@
 """One pass of a case, in full or from the few days that its `simplify` section chooses."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from pearl_nb.errors import InputError
-from pearl_nb.model.case import Case, TemperatureCase
+from pearl_nb.model.case import BaseCase, Case, TemperatureCase
 from pearl_nb.model.chain import run_chain
 from pearl_nb.model.result import Result
+
+C = TypeVar("C", bound=BaseCase)
 
 
 def one_pass(case: Case | TemperatureCase, **options: Any) -> Result:
     """The options are those of `run_chain`."""
     if isinstance(case, Case) and case.simplify:
-        from pearl_nb.analysis.simplify import simplified_pass
+        from pearl_nb.analysis.simplify.estimate import simplified_pass
 
         return simplified_pass(case, **options)
     if "model" in options:
         raise InputError("model= simulates the days that a simplify section chooses. Add one.")
     return run_chain(case, **options)
+
+
+def without(case: C, *sections: str) -> C:
+    """The case without those of its optional sections, which would only cost time."""
+    return case.replace({name: None for name in sections if name in type(case).model_fields})

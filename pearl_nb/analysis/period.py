@@ -1,7 +1,6 @@
 """One fundamental period of an operating point that has been held until everything has settled."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,6 @@ from pearl_nb.model.losses import LossModel, chip_losses
 from pearl_nb.model.operating_points import OperatingPoints
 from pearl_nb.model.thermal import junction_temperatures, thermal_network
 from pearl_nb.model.waveforms import paper_current
-
-#: The ways to model the ripple, as changes to a case.
-RIPPLE_METHODS: dict[str, dict[str, str | None]] = {
-    "waveform": {"method.losses": "waveform", "method.ripple": None},
-    "four-pulse": {"method.losses": "average", "method.ripple": "four-pulse"},
-    "rectangular": {"method.losses": "average", "method.ripple": "rectangular"},
-}
 
 
 def settled_period(
@@ -73,16 +65,3 @@ def _currents(model: LossModel, point: OperatingPoints) -> np.ndarray:
         shapes = model.shape_table(point.phi, model.true_shapes())[0]
         shares = shapes[:, 0] + point.modulation * shapes[:, 1]
     return 2**0.5 * point.current * shares
-
-
-def swing_by_frequency(
-    case: Case, point: OperatingPoints, ambient: float, frequencies: Iterable[float]
-) -> pd.DataFrame:
-    """Each chip's settled swing (K) by each of `RIPPLE_METHODS`, at each frequency."""
-    rows = []
-    for method, changes in RIPPLE_METHODS.items():
-        variant = case.replace({**changes, "method.between_rows": "hold"})
-        for frequency in frequencies:
-            period = settled_period(variant, replace(point, frequency=np.array(frequency)), ambient)
-            rows += [(name, method, frequency, np.ptp(chip["tj"])) for name, chip in period.items()]
-    return pd.DataFrame(rows, columns=["chip", "method", "frequency", "swing"])

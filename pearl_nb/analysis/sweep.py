@@ -2,11 +2,12 @@
 
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pearl_nb.analysis.passes import C
 from pearl_nb.analysis.simulation import simulate
 from pearl_nb.errors import InputError, RatingError, RunawayError
 from pearl_nb.model.case import BaseCase
@@ -16,7 +17,6 @@ from pearl_nb.threads import in_threads
 
 __all__ = ["sweep", "varied"]
 
-C = TypeVar("C", bound=BaseCase)
 Row = dict[str, Any]
 
 CHIP_FIELDS = (

@@ -30,8 +30,9 @@ def load(
     case: str, profile: list[str] | None, settings: list[str] | None, out: Path | None = None
 ) -> "Case | TemperatureCase":
     """A folder that cannot take the result is refused now, before any time is spent."""
-    from pearl_nb.inputs import load_case, parse_value
-    from pearl_nb.store import check_free
+    from pearl_nb.inputs.case import load_case
+    from pearl_nb.inputs.mapping import parse_value
+    from pearl_nb.store.results import check_free
 
     if out:
         check_free(out)
@@ -46,7 +47,7 @@ def load(
 
 
 def deliver(result: "Result", out: Path | None, as_json: bool) -> None:
-    from pearl_nb.store import save_result
+    from pearl_nb.store.results import save_result
 
     if out:
         save_result(result, out)

@@ -39,7 +39,9 @@ def profile(
     as_json: AsJson = False,
 ) -> None:
     """Say how a file, or several joined, is read."""
-    from pearl_nb.inputs import parse_value, read_profile
+    from pearl_nb.inputs.mapping import parse_value
+    from pearl_nb.inputs.options import Options
+    from pearl_nb.inputs.profile import build_profile
     from pearl_nb.inputs.summary import describe, summarise
 
     columns: dict[str, Any] = {
@@ -49,7 +51,7 @@ def profile(
     for name, text in _pairs(unit, "--unit", "NAME=UNIT").items():
         columns[name] = {**(columns.get(name) or {}), "unit": text}
     options = {k: parse_value(v) for k, v in _pairs(option, "--option", "KEY=VALUE").items()}
-    found = read_profile(files, **({"columns": columns} | options))
+    found = build_profile(files, Options.parse({"columns": columns} | options))
     if as_json:
         print_json(summarise(found))
     else:

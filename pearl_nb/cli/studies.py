@@ -104,7 +104,7 @@ def run(
     out = out or REPORTS
     given: dict[str, Any] = {}
     for name in files or []:
-        from pearl_nb.inputs import read_mapping
+        from pearl_nb.inputs.mapping import read_mapping
 
         given |= read_mapping(studies.parameter_file(name))
     todo = build.jobs_for(studies.select(names or []), given | _typed(values))

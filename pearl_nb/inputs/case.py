@@ -11,14 +11,15 @@ from pydantic import TypeAdapter, ValidationError
 from pearl_nb.errors import InputError
 from pearl_nb.inputs.devices.points import CURVES, fit_points, read_points, with_fitted_curves
 from pearl_nb.inputs.library import FOLDERS, as_mapping, find, resolve
-from pearl_nb.inputs.mapping import Keys, Origin, origin_of, origins
+from pearl_nb.inputs.mapping import Keys, origin_of, origins
 from pearl_nb.inputs.options import Options
 from pearl_nb.inputs.profile import build_profile
 from pearl_nb.inputs.sources import locate
 from pearl_nb.model.case import Case, TemperatureCase
 from pearl_nb.model.lifetime import Lifetime, LifetimeModel
 from pearl_nb.model.parameters import Device
-from pearl_nb.model.section import Section, mistakes
+from pearl_nb.model.profile import source_of
+from pearl_nb.model.section import assign, key_of, mistakes
 
 T = TypeVar("T")
 
@@ -42,7 +43,7 @@ def load_case(
     _check(_known_sections, data, path)
     data["profile"] = _profile(data, profile, path)
     data["warnings"] = tuple(dict.fromkeys(warnings))
-    if any(name == "tj" or name.startswith("tj_") for name in data["profile"].columns):
+    if source_of(data["profile"].columns) == "tj":
         return _temperature_case(data, path)
     return _check(Case.model_validate, data, path)
 
@@ -168,7 +169,7 @@ def _changed(case: Keys, changes: Mapping[str, Any], warnings: list[str], home: 
     paths = {path: str(path).split(".") for path in sorted(changes, key=lambda p: p.count("."))}
     first = [path for path, names in paths.items() if names[-1] in (*FOLDERS, "base", "profile")]
     for path in first:
-        case = _assign(case, paths[path], changes[path], path)
+        case = _assign(case, str(path), changes[path])
     case["profile"] = as_mapping(case)
     for key in [key for key in case if key in FOLDERS]:
         case[key] = resolve(key, case[key], case.origins.get(key), warnings, home)
@@ -177,7 +178,7 @@ def _changed(case: Keys, changes: Mapping[str, Any], warnings: list[str], home: 
     if "degradation" in case:
         case["degradation"] = _nested_lifetimes(case["degradation"], warnings, home)
     for path in (path for path in paths if path not in first):
-        case = _assign(case, paths[path], changes[path], path)
+        case = _assign(case, str(path), changes[path])
     if "device" in case:
         # A change may have brought curves or names of its own.
         case["device"] = _fitted(case["device"], warnings)[0]
@@ -198,25 +199,18 @@ def _nested_lifetimes(value: Any, warnings: list[str], home: Path | None) -> Any
     return found
 
 
-def _assign(holder: Any, names: list[str], value: Any, path: str) -> Any:
-    """A copy of `holder` with one value changed."""
-    if not names:
-        return value
-    if isinstance(holder, Section):
-        holder = holder.model_dump()
-    if isinstance(holder, int | float) and names == ["0"]:
-        holder = [holder]
-    if isinstance(holder, list | tuple):
-        if not names[0].isdecimal() or int(names[0]) >= len(holder):
-            raise InputError(f"{path}: the list has positions 0 to {len(holder) - 1}.")
-        items = list(holder)
-        items[int(names[0])] = _assign(items[int(names[0])], names[1:], value, path)
-        return items
-    if holder is not None and not isinstance(holder, Mapping) and names != ["base"]:
-        raise InputError(f"{path}: the path goes on past {holder!r:.60}, which has no fields.")
-    entries = Keys(holder if isinstance(holder, Mapping) else {})
-    numbers = (key for key in entries if isinstance(key, int | float) and f"{key:g}" == names[0])
-    key = next(numbers, names[0])
-    origin: Origin | None = entries.origins.get(key) if names[1:] else None
-    entries.put(key, _assign(entries.get(key), names[1:], value, path), origin)
-    return entries
+def _assign(case: Keys, path: str, value: Any) -> Keys:
+    """A changed value no longer comes from the file's line. A `base` takes the place of a name."""
+    *parents, last = path.split(".")
+    if last == "base" and parents and not isinstance(_at(case, parents), Mapping):
+        return _assign(case, ".".join(parents), {"base": value})
+    case = assign(case, path, value)
+    if isinstance(holder := _at(case, parents), Keys):
+        holder.origins.pop(key_of(holder, last), None)
+    return case
+
+
+def _at(holder: Any, names: list[str]) -> Any:
+    for name in names:
+        holder = holder.get(key_of(holder, name)) if isinstance(holder, Mapping) else None
+    return holder

@@ -10,9 +10,9 @@ from pearl_nb.inputs.options import Options
 from pearl_nb.inputs.table import Table
 from pearl_nb.inputs.times import PARTS
 from pearl_nb.inputs.units import parse_unit
+from pearl_nb.model.profile import DIRECT, is_junction, source_of
 
 ADVICE = "Name the headers under profile.columns, or with --column p=HEADER."
-DIRECT = ("current", "cos_phi", "modulation_index")
 SETTINGS = ("t_ambient", "frequency", "dc_voltage", "ac_voltage", "switching_frequency")
 #: For each source, the columns that say what the converter does, and those that it may use too.
 SOURCES = {
@@ -30,25 +30,6 @@ class Choice:
     time: dict[str, int]
     values: dict[str, int]
     needed: set[str] = field(default_factory=set)
-
-
-def source_of(names: Collection[str], prefer: Collection[str] = ()) -> str | None:
-    """What drives the converter. `prefer` names the sources that the case is equipped for."""
-    if any(is_junction(name) for name in names):
-        return "tj"
-    if all(name in names for name in DIRECT):
-        return "direct"
-    possible = {
-        "grid": "p" in names,
-        "pv": "ghi" in names or "poa" in names,
-        "motor": "torque" in names or "road_speed" in names,
-    }
-    ranked = [source for source in ("motor", "pv") if source in prefer] + list(possible)
-    return next((source for source in ranked if possible[source]), None)
-
-
-def is_junction(name: str) -> bool:
-    return name == "tj" or name.startswith("tj_")
 
 
 def leading(names: Collection[str], source: str | None) -> list[str]:

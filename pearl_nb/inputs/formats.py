@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import binary, limits, weather
+from pearl_nb.inputs import excel, limits, parquet, weather
 from pearl_nb.inputs.cells import is_text, kind
 from pearl_nb.inputs.delimited import read_delimited
 from pearl_nb.inputs.matlab import read_matlab
@@ -31,13 +31,13 @@ def open_table(name: PathLike, options: Options, folder: Path | None = None) -> 
     path = locate(name, folder)
     head, source = admit(path), str(path)
     if head.startswith(b"PAR1"):
-        return binary.read_parquet(path, source)
-    if head.startswith(ZIP) and binary.is_workbook(path):
-        return binary.read_workbook(path, sheet or options.sheet)
+        return parquet.read_parquet(path, source)
+    if head.startswith(ZIP) and excel.is_workbook(path):
+        return excel.read_workbook(path, sheet or options.sheet)
     data = _content(path, head)
     head = data[:4096]
     if head.startswith(b"PAR1"):
-        return binary.read_parquet(data, source)
+        return parquet.read_parquet(data, source)
     if head.startswith(b"MATLAB ") or (path.suffix.lower() == ".mat" and b"\0" in head):
         return read_matlab(bytes(data), source)
     for mark, what in OTHER_FORMATS.items():

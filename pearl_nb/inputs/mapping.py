@@ -43,6 +43,9 @@ class Keys(dict[Any, Any]):
         super().__init__(*entries)
         self.origins: dict[Any, Origin] = dict(origins(entries[0])) if entries else {}
 
+    def copy(self) -> "Keys":
+        return Keys(self)
+
     def put(self, key: Any, value: Any, origin: Origin | None) -> None:
         self[key] = value
         self.origins.pop(key, None)

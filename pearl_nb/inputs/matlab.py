@@ -13,7 +13,7 @@ import pandas as pd
 
 from pearl_nb.errors import InputError
 from pearl_nb.inputs import limits
-from pearl_nb.inputs.binary import foreign
+from pearl_nb.inputs.sources import foreign
 from pearl_nb.inputs.table import Table, from_frame
 
 

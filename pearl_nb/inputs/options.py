@@ -6,14 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 from pydantic_core import PydanticCustomError
 
-from pearl_nb.errors import nearest
 from pearl_nb.model.profile import COLUMNS, Site, column_range
-from pearl_nb.model.section import NonNegative, Number, Positive, Section
-
-
-def _unknown(key: Any, known: list[str]) -> PydanticCustomError:
-    context = {"key": key, "remedy": nearest(key, known)}
-    return PydanticCustomError("unknown_key", "unknown key. {remedy}", context)
+from pearl_nb.model.section import NonNegative, Number, Positive, Section, unknown_key
 
 
 def is_column(name: Any) -> bool:
@@ -76,7 +70,7 @@ class Options(Section):
         fields = [name for name in cls.model_fields if name != "constants"]
         for key, value in data.items():
             if key not in fields and not is_column(key):
-                raise _unknown(key, ["file", *fields, *COLUMNS])
+                raise unknown_key(key, ["file", *fields, *COLUMNS])
             if is_column(key) and value is not None:
                 _check_constant(key, value)
         given = {key: value for key, value in data.items() if value is not None}
@@ -88,7 +82,7 @@ class Options(Section):
     def _known_columns(cls, columns: Any) -> Any:
         for name in columns if isinstance(columns, Mapping) else ():
             if name not in ("time", "date") and not is_column(name):
-                raise _unknown(name, ["time", "date", *COLUMNS])
+                raise unknown_key(name, ["time", "date", *COLUMNS])
         return columns
 
     @field_validator("missing", mode="before")

@@ -16,7 +16,7 @@ import pyarrow as pa
 from pearl_nb.errors import InputError
 from pearl_nb.inputs.axis import Axis, make_axis
 from pearl_nb.inputs.cells import is_text
-from pearl_nb.inputs.choice import ADVICE, Choice, choose, leading, source_of
+from pearl_nb.inputs.choice import ADVICE, Choice, choose, leading
 from pearl_nb.inputs.clocks import localise
 from pearl_nb.inputs.dates import Stamps
 from pearl_nb.inputs.formats import open_table
@@ -27,7 +27,7 @@ from pearl_nb.inputs.table import Table, from_frame
 from pearl_nb.inputs.times import read_times
 from pearl_nb.inputs.values import Values, read_values, to_power
 from pearl_nb.inputs.weather import add_total_irradiance
-from pearl_nb.model.profile import Profile, usual_step
+from pearl_nb.model.profile import Profile, source_of, usual_step
 from pearl_nb.model.units import Array
 
 

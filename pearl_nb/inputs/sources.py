@@ -1,12 +1,15 @@
 """Opening a user's file: whether it is there, its packing and its encoding."""
 
 import codecs
+import contextlib
 import gzip
 import importlib.util
 import os
 import re
+import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
@@ -159,3 +162,18 @@ def _code_page(data: bytes) -> str:
         if any(unit.encode(encoding) in head for unit in ("°C", "°F")):
             return encoding
     return "cp1252"
+
+
+@contextlib.contextmanager
+def foreign(source: object, what: str) -> Iterator[None]:
+    """Another library's reader may fail in any way on a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:120] or type(error).__name__
+        raise InputError(
+            f"{source}: cannot be read as {what} ({detail}). Export or download it again."
+        ) from None

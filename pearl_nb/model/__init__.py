@@ -6,6 +6,7 @@ profile → `grid_points` → `chip_losses` → `junction_temperatures` → `cou
 
 from pearl_nb.model.chain import run_chain
 from pearl_nb.model.cycles import Counter, Cycles, count_cycles
+from pearl_nb.model.datasheet import fit_conduction, fit_foster
 from pearl_nb.model.lifetime import LifetimeModel, cycle_damage, life_years
 from pearl_nb.model.losses import chip_losses
 from pearl_nb.model.motor import Motor, Vehicle, motor_state, road_load
@@ -33,6 +34,8 @@ __all__ = [
     "count_cycles",
     "cycle_damage",
     "direct_points",
+    "fit_conduction",
+    "fit_foster",
     "foster_to_cauer",
     "grid_points",
     "junction_temperatures",

@@ -11,7 +11,8 @@ import pandas as pd
 from pearl_nb.errors import RunawayError
 from pearl_nb.model.case import BaseCase, Case, TemperatureCase
 from pearl_nb.model.cycles import Extractor
-from pearl_nb.model.lifetime import Tested, life_years
+from pearl_nb.model.lifetime import life_years
+from pearl_nb.model.lifetime.base import Tested
 from pearl_nb.model.losses import LossModel
 from pearl_nb.model.mission import Mission
 from pearl_nb.model.operating_points import OperatingPoints

@@ -52,12 +52,6 @@ def _points(x: ArrayLike, y: ArrayLike, what: str, least: int) -> tuple[Array, A
     return x[keep][order], y[keep][order]
 
 
-def impedance(foster: Foster, time: ArrayLike) -> Array:
-    """Z(t) = Σ r·(1 − exp(−t/τ)) in K/W, for times above zero."""
-    with np.errstate(divide="ignore"):
-        return -np.expm1(-np.divide.outer(np.asarray(time, dtype=float), foster.tau)) @ foster.r
-
-
 def fit_foster(time: ArrayLike, z: ArrayLike, terms: int | None = None) -> FosterFit:
     """Foster terms through points (s, K/W) of a single-pulse impedance curve.
 

@@ -16,6 +16,7 @@ from pearl_nb.model.operating_points import (
     setting,
     turning,
 )
+from pearl_nb.model.profile import is_junction, source_of
 from pearl_nb.model.units import Array
 
 SETTINGS = ("dc_voltage", "switching_frequency")
@@ -37,19 +38,13 @@ class Mission:
 
     def _source(self) -> str:
         profile, case = self.profile, self.case
-        is_weather = "ghi" in profile or "poa" in profile
-        is_drive = "torque" in profile or "road_speed" in profile
-        if "current" in profile and "cos_phi" in profile and "modulation_index" in profile:
-            return "direct"
-        if case.motor and is_drive:
-            return "motor"
-        if case.pv and is_weather:
-            return "pv"
-        if "p" in profile:
-            return "grid"
-        if is_weather or is_drive:
-            needs = "pv: {rated_power: …}" if is_weather else "a motor"
+        equipped = [name for name in ("motor", "pv") if getattr(case, name)]
+        source = source_of([name for name in profile.columns if not is_junction(name)], equipped)
+        if source in ("motor", "pv") and source not in equipped:
+            needs = "pv: {rated_power: …}" if source == "pv" else "a motor"
             raise InputError(f"{profile.source}: this profile needs {needs} in the case. Add it.")
+        if source:
+            return source
         raise InputError(
             f"{profile.source}: nothing says what the converter does. Give the column p; or ghi or "
             "poa; or torque and speed; or current, cos_phi and modulation_index. Other headers "

@@ -1,6 +1,6 @@
 """A mission as the chain uses it: complete columns on a rising time axis."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -37,10 +37,12 @@ COLUMNS: dict[str, tuple[str, float, float]] = {
     "tj": ("°C", -90, 270),
 }
 
+DIRECT = ("current", "cos_phi", "modulation_index")
+
 
 def column_range(name: str) -> tuple[str, float, float]:
     """The entry of `COLUMNS`. `tj_NAME` is the junction temperature of the chip NAME."""
-    key = "tj" if name.startswith("tj_") else name
+    key = "tj" if is_junction(name) else name
     if key not in COLUMNS:
         raise InputError(f"'{name}' is not a profile column. {nearest(name, COLUMNS)}")
     return COLUMNS[key]
@@ -203,3 +205,22 @@ def _broadcast(columns: Mapping[str, ArrayLike], rows: int) -> dict[str, Array]:
             raise InputError(f"profile: {name} should hold numbers ({error}).") from None
         arrays[name] = np.broadcast_to(array, rows) if array.ndim == 0 else array
     return arrays
+
+
+def source_of(names: Collection[str], prefer: Collection[str] = ()) -> str | None:
+    """What drives the converter. `prefer` names the sources that the case is equipped for."""
+    if any(is_junction(name) for name in names):
+        return "tj"
+    if all(name in names for name in DIRECT):
+        return "direct"
+    possible = {
+        "grid": "p" in names,
+        "pv": "ghi" in names or "poa" in names,
+        "motor": "torque" in names or "road_speed" in names,
+    }
+    ranked = [source for source in ("motor", "pv") if source in prefer] + list(possible)
+    return next((source for source in ranked if possible[source]), None)
+
+
+def is_junction(name: str) -> bool:
+    return name == "tj" or name.startswith("tj_")

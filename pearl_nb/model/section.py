@@ -33,6 +33,11 @@ Terms = Annotated[tuple[NonNegative, ...], BeforeValidator(_listed)]
 Location = tuple[str | int, ...]
 
 
+def unknown_key(key: Any, known: list[str]) -> PydanticCustomError:
+    context = {"key": key, "remedy": nearest(key, known)}
+    return PydanticCustomError("unknown_key", "unknown key. {remedy}", context)
+
+
 class Section(BaseModel):
     """One mapping of a case file."""
 
@@ -53,8 +58,7 @@ class Section(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in data:
                 if key not in known and key not in cls.model_fields:
-                    context = {"key": key, "remedy": nearest(key, known)}
-                    raise PydanticCustomError("unknown_key", "unknown key. {remedy}", context)
+                    raise unknown_key(key, known)
         return data
 
     @classmethod
@@ -72,7 +76,7 @@ class Section(BaseModel):
         """
         data: Any = self
         for path, value in changes.items():
-            data = _assign(data, path.split("."), value, path)
+            data = assign(data, path, value)
         return self.parse(data)
 
     def get(self, path: str) -> Any:
@@ -80,7 +84,7 @@ class Section(BaseModel):
         value: Any = self
         for name in path.split("."):
             entries = _entries(value, path)
-            key = _key(entries, name)
+            key = key_of(entries, name)
             if key not in entries:
                 raise InputError(f"{path}: unknown key. {nearest(name, map(str, entries))}")
             value = entries[key]
@@ -92,26 +96,29 @@ def _entries(value: Any, path: str) -> dict[Any, Any]:
         fields = type(value).model_fields
         return {field.alias or name: getattr(value, name) for name, field in fields.items()}
     if isinstance(value, Mapping):
-        return dict(value)
+        return value.copy() if isinstance(value, dict) else dict(value)
     if isinstance(value, list | tuple):
         return dict(enumerate(value))
     if value is None:
         return {}
-    raise InputError(f"{path}: the path goes on past a value that has no fields.")
+    raise InputError(f"{path}: the path goes on past {value!r:.60}, which has no fields.")
 
 
-def _key(entries: Mapping[Any, Any], name: str) -> Any:
+def key_of(entries: Mapping[Any, Any], name: str) -> Any:
     """List positions and a table's temperatures are numbers, but a path spells them as text."""
     return next((k for k in entries if isinstance(k, int | float) and f"{k:g}" == name), name)
 
 
-def _assign(holder: Any, names: list[str], value: Any, path: str) -> Any:
+def assign(holder: Any, path: str, value: Any, depth: int = 0) -> Any:
+    """An unchecked copy with the value at a dotted path. A single Foster term is a list of one."""
+    names = path.split(".")[depth:]
+    holder = _wrapped(holder) if names == ["0"] else holder
     entries = _entries(holder, path)
-    key = _key(entries, names[0])
+    key = key_of(entries, names[0])
     is_list = isinstance(holder, list | tuple)
     if is_list and key not in entries:
         raise InputError(f"{path}: the list has positions 0 to {len(holder) - 1}.")
-    entries[key] = _assign(entries.get(key), names[1:], value, path) if names[1:] else value
+    entries[key] = assign(entries.get(key), path, value, depth + 1) if names[1:] else value
     return list(entries.values()) if is_list else entries
 
 

@@ -1,15 +1,17 @@
 """The two places that junction temperatures come from: the solver, or the profile itself."""
 
 from collections.abc import Generator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pearl_nb.errors import InputError
 from pearl_nb.model.case import TemperatureCase
+from pearl_nb.model.mission import Mission
 from pearl_nb.model.operating_points import OperatingPoints
 from pearl_nb.model.parameters import Chip
-from pearl_nb.model.profile import Profile
+from pearl_nb.model.profile import Profile, is_junction
 from pearl_nb.model.ratings import Ratings
 from pearl_nb.model.result import ChipResult
 from pearl_nb.model.solver.layout import CONDUCTION, HIGHEST, LOWEST, SWITCHING
@@ -30,6 +32,25 @@ def bin_means(profile: Profile, values: Array, stride: int) -> Array:
     return np.concatenate(parts)
 
 
+def row_frequency(origin: Mission | TemperatureCase, rows: Any) -> Array:
+    """The fundamental frequency: one number where it is constant, and zero where it is unknown."""
+    if isinstance(origin, Mission):
+        return origin.frequency(rows)
+    if "frequency" in origin.profile:
+        return np.abs(origin.profile["frequency"][rows])
+    return np.asarray((origin.converter and origin.converter.frequency) or 0.0)
+
+
+def ripple_frequency(origin: Mission | TemperatureCase, time: Array) -> Array:
+    """The same for samples of the temperature, and zero where no ripple is modelled."""
+    if isinstance(origin, Mission) and origin.case.method.ripple == "none":
+        return np.zeros(())
+    if not np.ndim(usual := row_frequency(origin, slice(0, 1))):
+        return usual
+    # A simulated sample ends its row, and a measured one starts it.
+    return row_frequency(origin, origin.profile.row_at(time - 1e-7 * isinstance(origin, Mission)))
+
+
 class Simulated:
     """Temperatures from the solver, with the electrical ratings and the energy on the way."""
 
@@ -47,6 +68,7 @@ class Simulated:
             and self.mission.source in ("grid", "direct")
             and all(v[0] == v[len(v) // 2] and not np.ptp(v) for v in self.profile.columns.values())
         )
+        self.frequency = partial(ripple_frequency, self.mission)
         self._net = self._gross = 0.0
 
     def pieces(self) -> Generator[list[Piece], None, None]:
@@ -62,13 +84,6 @@ class Simulated:
         energy = power * np.diff(self.profile.edges[start : stop + 1])
         self._net += float(energy.sum())
         self._gross += float(np.abs(energy).sum())
-
-    def frequency(self, time: Array) -> Array:
-        """The fundamental frequency just before each time, or zero where no ripple is modelled."""
-        usual = self.mission.frequency(slice(0, 1))
-        if self.solver.method.ripple == "none":
-            return np.zeros(())
-        return self.mission.frequency(self.profile.row_at(time - 1e-7)) if np.ndim(usual) else usual
 
     def traces(self, edges: Array) -> tuple[Columns, list[Columns]]:
         """The network is linear, so its means follow from mean inputs and the change of state."""
@@ -130,7 +145,8 @@ class Measured:
 
     def __init__(self, case: TemperatureCase, stride: int, block: int) -> None:
         self.case, self.profile, self.stride, self.block = case, case.profile, stride, block
-        found = {n: v for n, v in self.profile.columns.items() if n == "tj" or n.startswith("tj_")}
+        self.frequency = partial(ripple_frequency, case)
+        found = {n: v for n, v in self.profile.columns.items() if is_junction(n)}
         if not found:
             raise InputError(f"{self.profile.source}: there is no column tj. Add it.")
         self.columns = {name.removeprefix("tj_"): values for name, values in found.items()}
@@ -145,11 +161,6 @@ class Measured:
                 Piece(v[rows], self.profile.time[rows], np.empty((5, 0)))
                 for v in self.columns.values()
             ]
-
-    def frequency(self, time: Array) -> Array:
-        if "frequency" in self.profile:
-            return np.abs(self.profile["frequency"][self.profile.row_at(time)])
-        return np.asarray((self.case.converter and self.case.converter.frequency) or 0.0)
 
     def traces(self, edges: Array) -> tuple[Columns, list[Columns]]:
         firsts = np.arange(0, len(self.profile), self.stride)

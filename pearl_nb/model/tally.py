@@ -24,6 +24,11 @@ RIPPLE, UNTESTED = 1, 2
 SLICE = 2**14
 
 
+def counter_for(case: BaseCase, extract: Extractor | None) -> Counts:
+    period = case.profile.duration if case.method.start == "periodic" else None
+    return WholeTraceCounter(extract, period) if extract else Counter(period)
+
+
 def cycle_frequency(cycles: Cycles, at: Callable[[Array], Array]) -> Array:
     """The fundamental of each cycle: the higher of its two ends'.
 
@@ -69,8 +74,7 @@ class Tally:
             from rainflow import extract_cycles
 
             extract = extract_cycles
-        period = case.profile.duration if case.method.start == "periodic" else None
-        self._counter: Counts = WholeTraceCounter(extract, period) if extract else Counter(period)
+        self._counter = counter_for(case, extract)
 
     def feed(self, value: Array, time: Array, ripple: Array | None = None) -> None:
         """Samples to count, and ripple cycles as in `Piece`."""

@@ -8,10 +8,12 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from pearl_nb.model.lifetime import Tested
+from pearl_nb.model.lifetime.base import Tested
 from pearl_nb.model.result import Result
 from pearl_nb.plots.style import BLACK, GREY, as_label, chip_style, legend, log_scale, panels
 from pearl_nb.words import in_words, number
+
+__all__ = ["distributions", "lives", "matrices"]
 
 #: Light to dark, so that it reads in greyscale.
 SHADES = colormaps["magma_r"].with_extremes(under="white")
@@ -103,8 +105,7 @@ def distributions(result: Result) -> Figure:
         shares.set(xlabel=label, xscale="log" if logarithmic and tables else "linear")
     axes[0].set(ylabel="Cycles", yscale="log" if tables else "linear")
     axes[4].set_ylabel("Damage (%)")
-    if tables:
-        legend(figure, 5)
+    legend(figure, 5)
     return figure
 
 

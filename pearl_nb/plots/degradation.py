@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from pearl_nb.analysis.degradation import Calibration, WearOut, crack
+from pearl_nb.analysis.degradation import Calibration, WearOut
+from pearl_nb.analysis.degradation.laws import crack
 from pearl_nb.errors import InputError
 from pearl_nb.plots.style import (
     BLACK,
@@ -22,14 +23,8 @@ from pearl_nb.plots.style import (
 )
 from pearl_nb.words import number
 
-__all__ = [
-    "calibration_figure",
-    "chips_figure",
-    "crack_figure",
-    "history_figure",
-    "lives_figure",
-    "wires_figure",
-]
+__all__ = ["calibration_figure", "chips_figure", "wires_figure"]
+
 
 LABELS = {
     "tj_max_c": "Highest Tj (°C)",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pearl_nb.analysis.drives import MotorMap
+from pearl_nb.analysis.studies.drive_cycle import MotorMap
 from pearl_nb.model.result import Result
 from pearl_nb.plots.style import (
     BLACK,

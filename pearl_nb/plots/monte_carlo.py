@@ -23,6 +23,8 @@ from pearl_nb.plots.style import (
 )
 from pearl_nb.words import number
 
+__all__ = ["life_histograms", "probability_plot", "unreliability"]
+
 Runs = Mapping[tuple[str, float], LifeDistribution]
 LAWS = {"weibull": ("Weibull", "-"), "lognormal": ("Lognormal", ":")}
 
@@ -51,7 +53,7 @@ def life_histograms(distribution: LifeDistribution) -> Figure:
         axis.locator_params(axis="x", nbins=4)
     for axis in axes[::3]:
         axis.set_ylabel("Samples in a bin (%)")
-    _legend(figure)
+    legend(figure)
     return figure
 
 
@@ -119,7 +121,7 @@ def probability_plot(distribution: LifeDistribution) -> Figure:
         log_scale(axis, "x")
     for axis in axes[::3]:
         axis.set_ylabel("Failed (%)")
-    _legend(figure)
+    legend(figure)
     return figure
 
 
@@ -171,7 +173,7 @@ def compare_methods(runs: Runs) -> Figure:
     axes[0].set_ylabel("Samples in a bin (%)")
     for axis in axes if years is not None else ():
         log_scale(axis, "x")
-    _legend(figure)
+    legend(figure)
     return figure
 
 
@@ -249,8 +251,3 @@ def _note(axis: Axes, text: str) -> None:
 
 def _corner(axis: Axes) -> dict[str, Any]:
     return {"transform": axis.transAxes, "ha": "right", "va": "top", "fontsize": 8, "color": "0.3"}
-
-
-def _legend(figure: Figure) -> None:
-    if any(axis.get_legend_handles_labels()[0] for axis in figure.axes):
-        legend(figure)

@@ -7,7 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pearl_nb.plots.style import BLACK, GREEN, PURPLE, chip_style, legend, log_scale, panels
+from pearl_nb.plots.style import (
+    BLACK,
+    COOLING,
+    chip_style,
+    legend,
+    log_scale,
+    panels,
+)
 
 #: A quantity's column, with the chip's name left open, and its axis label.
 QUANTITIES = {
@@ -20,10 +27,6 @@ QUANTITIES = {
     "swing": ("swing_{}_K", "Swing (K)"),
     "life": ("life_{}_years", "Life of each chip (years)"),
     "switch": ("life_years", "Life of the switch (years)"),
-}
-COOLING = {
-    "case": {"color": GREEN, "linestyle": "-", "label": "Case"},
-    "sink": {"color": PURPLE, "linestyle": ":", "label": "Sink"},
 }
 
 

@@ -23,14 +23,6 @@ from pearl_nb.plots.style import (
     series_style,
 )
 
-__all__ = [
-    "damage_errors",
-    "errors_by_sections",
-    "rebuilt_days",
-    "simulated_profiles",
-    "time_saved",
-]
-
 METHOD, SECTIONS = "simplify.method", "simplify.sections"
 
 

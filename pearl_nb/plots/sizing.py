@@ -22,8 +22,6 @@ from pearl_nb.plots.style import (
 )
 from pearl_nb.words import number
 
-__all__ = ["curves", "life_map", "profits", "ranking", "searches", "spreads"]
-
 LABELS = {
     "cooling.interface.resistance": "Interface resistance (K/W)",
     "cooling.interface.capacitance": "Interface capacitance (J/K)",

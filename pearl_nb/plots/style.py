@@ -25,6 +25,11 @@ _CHIPS = {
     "switch": (BLACK, "-", "D", "Switch"),
     "converter": (GREY, ":", "v", "Converter"),
 }
+COOLING = {
+    "case": {"color": GREEN, "linestyle": "-", "label": "Case"},
+    "sink": {"color": PURPLE, "linestyle": "-.", "label": "Sink"},
+    "ambient": {"color": GREY, "linestyle": ":", "label": "Ambient"},
+}
 _SERIES = [
     (BLACK, "-", "o"),
     (GREEN, "--", "s"),
@@ -95,6 +100,8 @@ def legend(figure: Figure, columns: int = 4) -> None:
     for axis in figure.axes:
         for handle, label in zip(*axis.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
+    if not entries:
+        return
     figure.legend(
         entries.values(),
         entries,

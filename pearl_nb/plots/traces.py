@@ -12,9 +12,7 @@ from matplotlib.figure import Figure
 from pearl_nb.model.result import Result
 from pearl_nb.model.units import HOUR
 from pearl_nb.plots.style import (
-    GREEN,
-    GREY,
-    PURPLE,
+    COOLING,
     chip_style,
     envelope,
     legend,
@@ -23,11 +21,7 @@ from pearl_nb.plots.style import (
 )
 from pearl_nb.words import time_unit
 
-COOLING = {
-    "t_case": {"color": GREEN, "linestyle": "-", "label": "Case"},
-    "t_sink": {"color": PURPLE, "linestyle": "-.", "label": "Sink"},
-    "t_ambient": {"color": GREY, "linestyle": ":", "label": "Ambient"},
-}
+__all__ = ["losses_and_temperatures", "overview"]
 
 
 def time_axis(axis: Axes, clock: Any, origin: pd.Timestamp | None) -> np.ndarray:
@@ -93,8 +87,8 @@ def losses_and_temperatures(result: Result) -> Figure:
             for name, chip in result.chips.items():
                 _band(axis, x, chip.trace[column], chip.trace[column], **chip_style(name))
             axis.set_ylabel(f"{column.capitalize()} (W)")
-        for column, style in COOLING.items():
-            _band(axes[3], x, result.trace[column], result.trace[column], **style)
+        for name, style in COOLING.items():
+            _band(axes[3], x, result.trace[f"t_{name}"], result.trace[f"t_{name}"], **style)
         axes[3].set_ylabel("Cooling (°C)")
     legend(figure, 5)
     return figure

@@ -10,7 +10,7 @@ from typing import Any
 
 import ipywidgets
 
-from pearl_nb.inputs import load_case
+from pearl_nb.inputs.case import load_case
 from pearl_nb.inputs.options import Options
 from pearl_nb.inputs.profile import build_profile
 from pearl_nb.inputs.sources import PathLike, locate

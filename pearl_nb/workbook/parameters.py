@@ -57,7 +57,7 @@ def is_number(value: object) -> bool:
 
 def _parsed(text: str, default: Any) -> Any:
     """YAML 1.2, except that `a: b`, `#1` or a date stay the text that was typed."""
-    from pearl_nb.inputs import parse_value
+    from pearl_nb.inputs.mapping import parse_value
 
     if text.strip() in ("None", "null"):
         return None

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pearl_nb.errors import InputError, nearest
-from pearl_nb.inputs import read_mapping
+from pearl_nb.inputs.mapping import read_mapping
 from pearl_nb.workbook import parameters, provenance, sheet, studies
 from pearl_nb.workbook.results import Job
 

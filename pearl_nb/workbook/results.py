@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pearl_nb.errors import InputError
-from pearl_nb.files import atomic, write_text
+from pearl_nb.files import atomic, sha256, write_text
 from pearl_nb.workbook import provenance
 from pearl_nb.workbook.studies import Study
 
@@ -115,6 +115,13 @@ def _refuse_foreign(folder: Path, names: list[str]) -> None:
             )
 
 
+def _remove(path: Path, written: str) -> None:
+    """A file that the user has edited since, as they may a notebook, is only put aside."""
+    if path.is_file() and (now := sha256(path)) != written:
+        path.replace(path.with_stem(f"{path.stem}.edited-{now[:8]}"))
+    path.unlink(missing_ok=True)
+
+
 def retire(folder: Path, job: Job) -> None:
     """Remove the last run before the next starts, so that it can never pass for the new one."""
     old = read(folder)
@@ -125,7 +132,7 @@ def retire(folder: Path, job: Job) -> None:
     if old:
         _write(folder, record | {"files": old["files"]})
         for name in sorted(old["files"], key=lambda name: name != "index.html"):
-            (folder / name).unlink(missing_ok=True)
+            _remove(folder / name, old["files"][name])
         for scratch in folder.glob("." + "[0-9a-f]" * 8 + ".*"):  # from a killed `atomic`
             scratch.unlink(missing_ok=True)
     _write(folder, record)

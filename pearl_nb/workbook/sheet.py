@@ -14,6 +14,7 @@ import pandas as pd
 
 from pearl_nb.errors import InputError
 from pearl_nb.inputs import limits
+from pearl_nb.inputs.excel import read_sheets
 from pearl_nb.inputs.sources import admit, decode, read_bytes
 from pearl_nb.workbook.parameters import Typed
 
@@ -41,8 +42,7 @@ def _grid(path: Path) -> list[list[Any]]:
         frame = pd.read_parquet(path)
         return [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        frame = pd.read_excel(path, header=None, dtype=object, na_filter=False, engine="openpyxl")
-        return frame.to_numpy().tolist()
+        return [list(row) for row in next(iter(read_sheets(path).values()), [])]
     return _delimited(path)
 
 
@@ -65,7 +65,7 @@ def rows(path: Path) -> list[dict[str, Any]]:
         raise
     except (csv.Error, ValueError, KeyError, zipfile.BadZipFile) as error:
         raise InputError(f"{path}: cannot be read as a table ({error}). Save it as CSV.") from None
-    header = [str(cell).strip() for cell in lines[0][1]] if lines else []
+    header = ["" if _is_empty(c) else str(c).strip() for c in lines[0][1]] if lines else []
     if twice := next((name for name in header if name and header.count(name) > 1), None):
         raise InputError(f"{path}: two columns are headed '{twice}'. Remove one.")
     found = []

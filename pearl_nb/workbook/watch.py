@@ -32,7 +32,7 @@ def load_ipython_extension(shell: object) -> None:
 
 
 def _listed() -> set[Path]:
-    inputs = sys.modules.get("pearl_nb.inputs")
+    inputs = sys.modules.get("pearl_nb.inputs.sources")
     return set(inputs.files_read()) if inputs else set()
 
 

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
+from pearl_nb import load_case
 from pearl_nb.analysis.degradation import wear_out
 from pearl_nb.analysis.monte_carlo import life_distribution
 from pearl_nb.analysis.simulation import simulate
 from pearl_nb.errors import InputError, RatingError
-from pearl_nb.inputs import load_case
 from pearl_nb.model.chain import run_chain
 from pearl_nb.model.profile import Profile
 from pearl_nb.model.thermal import thermal_network

@@ -13,8 +13,10 @@ from scipy import stats
 from scipy.optimize import brentq
 
 from pearl_nb import InputError, Profile, TemperatureCase, load_lifetime
-from pearl_nb.analysis.monte_carlo import Population, dynamic, life_distribution, sample_damage
+from pearl_nb.analysis.monte_carlo import dynamic, life_distribution
 from pearl_nb.analysis.monte_carlo.draws import row_factors
+from pearl_nb.analysis.monte_carlo.population import Population
+from pearl_nb.analysis.monte_carlo.table import sample_damage
 from pearl_nb.model.chain import run_chain
 from pearl_nb.model.lifetime import LifetimeModel
 from pearl_nb.model.losses import STEPS

@@ -11,8 +11,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from pearl_nb import Profile, TemperatureCase, simulate
-from pearl_nb.analysis.monte_carlo import Population, life_distribution, studies, variance_shares
+from pearl_nb.analysis.monte_carlo import life_distribution
+from pearl_nb.analysis.monte_carlo.population import Population
+from pearl_nb.analysis.monte_carlo.sensitivity import variance_shares
 from pearl_nb.analysis.monte_carlo.statistics import b_life, fit
+from pearl_nb.analysis.studies import monte_carlo as studies
 from pearl_nb.model.chain import run_chain
 from pearl_nb.plots import monte_carlo as plots
 

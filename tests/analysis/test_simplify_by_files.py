@@ -5,10 +5,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import REFERENCE
 from typer.testing import CliRunner
 
 from pearl_nb import InputError, Profile, load_case, simulate
 from pearl_nb.cli import app
+from pearl_nb.store.days import load_days
 
 CASE = "pv-rooftop"
 
@@ -67,3 +69,9 @@ def test_a_bad_plan_is_refused(exported, tmp_path, text, words):
     (tmp_path / "plan.json").write_text(text)
     with pytest.raises(InputError, match=words):
         command("rebuild", CASE, tmp_path, exported / "tj.csv")
+
+
+def test_days_of_format_1_open():
+    mission = load_case("measured-year")
+    case, starts = load_days(mission, REFERENCE / "days-format-1")
+    assert (case.simplify.method, case.simplify.sections, len(starts)) == ("fitted", 3, 3)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from pearl_nb import load_case, simulate
 from pearl_nb.files import bundled
-from pearl_nb.inputs import read_mapping
+from pearl_nb.inputs.mapping import read_mapping
 from pearl_nb.inputs.sources import locate
 from pearl_nb.widgets import Explorer
 from pearl_nb.widgets.form import case_file

@@ -126,7 +126,7 @@ def test_an_upload_gives_a_life_and_a_case_file_that_agrees(lab, open_page, tmp_
     chooser.value.set_files(log)
     view.get_by_text(f"put it beside {log.name}").wait_for()
     view.get_by_label("Cooling").select_option(label="Grease, sink in still air")
-    view.locator("pre", has_text="- 0.15").wait_for(state="attached")
+    view.locator("pre", has_text="[0.15").wait_for(state="attached")
     with page.expect_download() as download:
         view.get_by_role("link", name="Download the case file").click()
     download.value.save_as(tmp_path / download.value.suggested_filename)

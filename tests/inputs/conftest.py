@@ -1,6 +1,6 @@
 import pytest
 
-from pearl_nb.inputs import read_profile
+from pearl_nb import read_profile
 
 
 @pytest.fixture

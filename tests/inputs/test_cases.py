@@ -9,15 +9,10 @@ import pandas as pd
 import pytest
 import scipy.io
 
+from pearl_nb import load_case, load_lifetime, read_profile
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import (
-    limits,
-    load_case,
-    load_lifetime,
-    parse_value,
-    read_mapping,
-    read_profile,
-)
+from pearl_nb.inputs import limits
+from pearl_nb.inputs.mapping import parse_value, read_mapping
 from pearl_nb.model.case import TemperatureCase
 
 REFERENCE = Path(__file__).parents[1] / "reference" / "cases" / "hot-losses-60s"

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+from pearl_nb import load_case, load_device
 from pearl_nb.cli import app
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import load_case, load_device
-from pearl_nb.model.datasheet import cauer_to_foster, fit_conduction, fit_foster, impedance
+from pearl_nb.model.datasheet import cauer_to_foster, fit_conduction, fit_foster
 from pearl_nb.model.parameters import Foster
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -53,7 +53,8 @@ def test_foster_terms_from_points(noise):
     time = np.logspace(-5, 0, 30)
     true = sum(r * (1 - np.exp(-time / tau)) for r, tau in zip(FOSTER.r, FOSTER.tau, strict=True))
     fit = fit_foster(time, true * (1 + noise * np.random.default_rng(1).uniform(-1, 1, 30)))
-    assert impedance(fit.foster, time) == pytest.approx(true, rel=0.005 + noise)
+    fitted = -np.expm1(-time[:, None] / fit.foster.tau) @ fit.foster.r
+    assert fitted == pytest.approx(true, rel=0.005 + noise)
     assert fit.foster.resistance == pytest.approx(FOSTER.resistance, rel=0.005 + noise)
     assert noise / 2 <= fit.error < 0.005 + 1.5 * noise
 

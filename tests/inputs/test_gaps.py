@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pearl_nb import read_profile
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import read_profile
 
 DAY = 96
 

@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pearl_nb import load_case, read_profile, read_table
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import load_case, read_profile, read_table
 from pearl_nb.inputs.summary import summarise
 
 TIMES = [

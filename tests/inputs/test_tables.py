@@ -11,8 +11,9 @@ import pandas as pd
 import pytest
 import scipy.io
 
+from pearl_nb import read_profile, read_table
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import files_read, read_profile, read_table
+from pearl_nb.inputs.sources import files_read
 
 CLEAN = "time,p,t_ambient\n0,1500.5,20\n60,-250,21.5\n120,12000,23\n"
 EXPECTED = {"p": [1500.5, -250, 12000], "t_ambient": [20, 21.5, 23]}

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pearl_nb import read_profile
 from pearl_nb.errors import InputError
-from pearl_nb.inputs import read_profile
 
 STAMPS = pd.date_range("2024-02-12 22:00", periods=30, freq="h")
 POWER = np.arange(30) * 100.0

@@ -6,7 +6,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from pearl_nb.inputs import read_profile
+from pearl_nb import read_profile
 from pearl_nb.inputs.sources import locate
 
 

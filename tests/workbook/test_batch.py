@@ -187,7 +187,7 @@ def test_what_makes_a_result_stale(cli, project, monkeypatch):
 def test_a_new_file_that_matches_a_profiles_pattern_is_a_change(cli):
     Path("logs").mkdir()
     Path("logs/1.csv").write_text("time,p,t_ambient\n0,100,20\n60,200,20\n")
-    cell = 'from pearl_nb.inputs import read_profile\nread_profile("logs/*.csv");'
+    cell = 'from pearl_nb import read_profile\nread_profile("logs/*.csv");'
     write_notebook(Path("tiny.ipynb"), "", cell)
     assert cli("run", "tiny.ipynb")[0] == 0
     inputs = record(Path("reports/tiny"))["inputs"]

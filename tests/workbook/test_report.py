@@ -24,7 +24,7 @@ It is $x^2$.
     """\
 import sys
 import ipywidgets, matplotlib.pyplot as plt, pandas as pd, tqdm
-from pearl_nb.inputs import read_mapping
+from pearl_nb.inputs.mapping import read_mapping
 life = read_mapping(source)["life"] * scale
 report.answer(f"It lasts **{life:g} years** for {label}.")
 report.warn([])

@@ -1,15 +1,17 @@
 """Failures, refusals, plain papermill, and repeating a run."""
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
 
 import papermill
 import pytest
+from conftest import REFERENCE
 from notebook_tools import record, write_notebook
 
 from pearl_nb.files import bundled
-from pearl_nb.workbook import results
+from pearl_nb.workbook import pages, results
 
 TINY, OUT = Path("notebooks/tiny.ipynb"), Path("reports/tiny")
 
@@ -23,6 +25,8 @@ report.answer(f"It is {1 / x}.")"""
     write_notebook(TINY, "x = 1", cell)
     assert cli("run", "tiny")[0] == 0
     (OUT / "mine.txt").write_text("mine")
+    (OUT / "tiny.ipynb").write_text("mine")
+    kept = {"mine.txt", f"tiny.edited-{hashlib.sha256(b'mine').hexdigest()[:8]}.ipynb"}
     for x, expected, message in [
         (0, 1, "cell 4 (`import os, pearl_nb.errors`) failed: ZeroDivisionError"),
         (2, 1, "cell 4 (`import os, pearl_nb.errors`) failed: the kernel died"),
@@ -30,7 +34,7 @@ report.answer(f"It is {1 / x}.")"""
     ]:
         status, _, error = cli("run", "tiny", "-p", "x", x)
         assert status == expected and message in error and "Traceback" not in error
-        assert {path.name for path in OUT.iterdir()} == {"failed.ipynb", "mine.txt", "run.json"}
+        assert {path.name for path in OUT.iterdir()} == {"failed.ipynb", "run.json", *kept}
         assert "It is 1" not in Path("reports/index.html").read_text(encoding="utf-8")
 
 
@@ -122,3 +126,17 @@ def test_init_copies_everything_and_keeps_what_is_there(cli):
     assert status == 0 and "Kept the 1" in out and mine.read_text() == "mine"
     for source in bundled().glob("data/*.csv"):
         assert Path("copy/data", source.name).read_bytes() == source.read_bytes()
+
+
+def test_a_run_of_format_1_is_listed_and_repeated(cli):
+    shutil.copytree(REFERENCE / "run-format-1", OUT)
+    cell = """\
+report.answer("It lasts.")
+report.record(life=2 * x, idle=float("inf"))
+report.table({"loss": [1, x]}, "losses", "Losses.")"""
+    write_notebook(OUT / "tiny.ipynb", "x = 1", cell)
+    status, out, _ = cli("run", "--from", OUT)
+    assert status == 0 and "agree: all 4 values" in out
+    shutil.rmtree("reports/tiny-repeat")
+    pages.write_index(OUT.parent)
+    assert "It lasts." in Path("reports/index.html").read_text(encoding="utf-8")

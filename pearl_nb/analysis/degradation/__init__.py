@@ -2,8 +2,7 @@
 
 from pearl_nb.analysis.degradation.calibration import Calibration, calibrate
 from pearl_nb.analysis.degradation.curves import synthetic_curves
-from pearl_nb.analysis.degradation.laws import crack
 from pearl_nb.analysis.degradation.life import wear_out
 from pearl_nb.analysis.degradation.outcome import WearOut
 
-__all__ = ["Calibration", "WearOut", "calibrate", "crack", "synthetic_curves", "wear_out"]
+__all__ = ["Calibration", "WearOut", "calibrate", "synthetic_curves", "wear_out"]

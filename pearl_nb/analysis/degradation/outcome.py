@@ -60,16 +60,7 @@ class WearOut:
         """Under the names of the `monte_carlo` result. The switch's also stand at the top."""
         if (found := self.distribution) is None:
             return {}
-        parts = {
-            part: {
-                f"b{percent}_{end}years": years
-                for percent in (1, 10, 50)
-                for end, years in zip(
-                    ("", "low_", "high_"), found.b_life(part, percent), strict=True
-                )
-            }
-            for part in found.parts
-        }
+        parts = {part: found.quantiles(part) for part in found.parts}
         top = {f"b{p}_years": parts["switch"][f"b{p}_years"] for p in (1, 10, 50)}
         if "converter" in parts:
             top["converter_b10_years"] = parts["converter"]["b10_years"]

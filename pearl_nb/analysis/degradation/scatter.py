@@ -10,12 +10,9 @@ import numpy as np
 
 from pearl_nb.analysis.degradation.ageing import Ageing, Stage
 from pearl_nb.analysis.degradation.march import Life, March
-from pearl_nb.analysis.monte_carlo import (
-    LifeDistribution,
-    Population,
-    life_distribution,
-    sample_damage,
-)
+from pearl_nb.analysis.monte_carlo import LifeDistribution, life_distribution
+from pearl_nb.analysis.monte_carlo.population import Population
+from pearl_nb.analysis.monte_carlo.table import sample_damage
 from pearl_nb.model.case import Case
 from pearl_nb.model.lifetime import LifetimeModel
 from pearl_nb.model.units import YEAR, Array

@@ -1,18 +1,6 @@
 """Life distributions: many devices, each with its own coefficients and its own stress."""
 
 from pearl_nb.analysis.monte_carlo.distribution import LifeDistribution
-from pearl_nb.analysis.monte_carlo.draws import Draws
-from pearl_nb.analysis.monte_carlo.population import Population
-from pearl_nb.analysis.monte_carlo.sampling import life_distribution, sample
-from pearl_nb.analysis.monte_carlo.sensitivity import variance_shares
-from pearl_nb.analysis.monte_carlo.table import sample_damage
+from pearl_nb.analysis.monte_carlo.sampling import life_distribution
 
-__all__ = [
-    "Draws",
-    "LifeDistribution",
-    "Population",
-    "life_distribution",
-    "sample",
-    "sample_damage",
-    "variance_shares",
-]
+__all__ = ["LifeDistribution", "life_distribution"]

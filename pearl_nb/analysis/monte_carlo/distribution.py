@@ -99,11 +99,12 @@ class LifeDistribution:
 
     def summary(self) -> dict[str, Any]:
         return {
-            part: self._quantiles(part) | self._laws(part) | self._counts(part)
+            part: self.quantiles(part) | self._laws(part) | self._counts(part)
             for part in self.parts
         }
 
-    def _quantiles(self, part: str) -> dict[str, Any]:
+    def quantiles(self, part: str) -> dict[str, Any]:
+        """B1, B10 and B50 with their intervals, under their names in the JSON."""
         found: dict[str, Any] = {}
         for percent in PERCENTS:
             names = (f"b{percent}_{end}years" for end in ("", "low_", "high_"))

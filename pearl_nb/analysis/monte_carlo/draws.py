@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from pearl_nb.model.lifetime import LifetimeModel
+from pearl_nb.model.lifetime.base import declared_limits
 from pearl_nb.model.settings.monte_carlo import MonteCarlo
 from pearl_nb.model.units import Array
 
@@ -81,9 +82,8 @@ def uncertain_inputs(settings: MonteCarlo, model: LifetimeModel) -> list[Input]:
 
 def _largest_factor(model: LifetimeModel, name: str) -> float:
     """What the upper limit in the coefficient's own declaration allows."""
-    value, fields = model.coefficients.get(name, 0.0), type(model).model_fields
-    rules = [r for key, f in fields.items() if (f.alias or key) == name for r in f.metadata]
-    limits = [getattr(rule, kind) for rule in rules for kind in ("le", "lt") if hasattr(rule, kind)]
+    value, rules = model.coefficients.get(name, 0.0), declared_limits(model, name)
+    limits = [rules[kind] for kind in ("le", "lt") if kind in rules]
     return min(limits) / value if limits and value > 0 else math.inf
 
 

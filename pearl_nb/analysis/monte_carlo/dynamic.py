@@ -1,18 +1,20 @@
 """The `dynamic` method: a new factor for every row of the profile, and a new count."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pearl_nb.analysis.monte_carlo.draws import Draws, row_factors
-from pearl_nb.analysis.monte_carlo.table import Table, row_frequency
+from pearl_nb.analysis.monte_carlo.table import Table, origin_of
 from pearl_nb.errors import InputError
 from pearl_nb.model.case import BaseCase, Case
-from pearl_nb.model.cycles import Counter, Counts, Cycles, Extractor, WholeTraceCounter
+from pearl_nb.model.cycles import Cycles, Extractor
 from pearl_nb.model.lifetime import LifetimeModel, cycle_damage
 from pearl_nb.model.solver.stream import Piece
-from pearl_nb.model.tally import cycle_frequency, heating_times
+from pearl_nb.model.sources import ripple_frequency
+from pearl_nb.model.tally import counter_for, cycle_frequency, heating_times
 from pearl_nb.model.units import Array
 from pearl_nb.threads import in_threads
 
@@ -38,8 +40,7 @@ class NoisyTrace:
         self.value, self.time, self.row = _by_row(case, value, time)
         self.one_each = np.array_equal(self.row, np.arange(len(case.profile)))
         self.ripple, self.ripple_row = _ripple_by_row(case, ripple)
-        has_ripple = not isinstance(case, Case) or case.method.ripple != "none"
-        self.frequency = row_frequency(case, points) if has_ripple else np.zeros(())
+        self.frequency = partial(ripple_frequency, origin_of(case, points))
 
     def damage(self, draws: Draws, scatter: float, threads: int | None = None) -> tuple[Array, int]:
         """Each sample's damage in one pass, and how many rows' factors were drawn again."""
@@ -63,12 +64,7 @@ class NoisyTrace:
 
     def scaled_damage(self, factors: Array, model: LifetimeModel) -> float:
         """The damage when each row's temperatures in °C, ripple included, take its factor."""
-        method = self.case.method
-        period = self.case.profile.duration if method.start == "periodic" else None
-        counter: Counts = (
-            WholeTraceCounter(self.counter, period) if self.counter else Counter(period)
-        )
-        total = 0.0
+        counter, total = counter_for(self.case, self.counter), 0.0
         for start in range(0, len(self.value), BLOCK):
             block = slice(start, start + BLOCK)
             scaled = self.value[block] * factors[block if self.one_each else self.row[block]]
@@ -82,16 +78,10 @@ class NoisyTrace:
 
     def _counted(self, cycles: Cycles, model: LifetimeModel) -> float:
         """By the chain's own rules for rounding and for heating times."""
-        frequency = cycle_frequency(cycles, self._frequency_at)
+        frequency = cycle_frequency(cycles, self.frequency)
         halve = self.case.method.losses != "pearl-2025"
         swing, (heating, _) = cycles.swing, heating_times(cycles, frequency, halve=halve)
         return self._miner(model, swing, cycles.mean, heating, cycles.number * (swing > 1e-6))
-
-    def _frequency_at(self, time: Array) -> Array:
-        if not self.frequency.ndim:
-            return self.frequency
-        # A simulated sample ends its row, and a measured one starts it.
-        return self.frequency[self.case.profile.row_at(time - 1e-7 * isinstance(self.case, Case))]
 
     def _miner(
         self, model: LifetimeModel, swing: Array, mean: Array, heating: Array, number: Array

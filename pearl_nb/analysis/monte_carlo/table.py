@@ -11,10 +11,12 @@ import numpy as np
 
 from pearl_nb.analysis.monte_carlo.draws import Draws
 from pearl_nb.errors import InputError
-from pearl_nb.model.case import BaseCase, Case
-from pearl_nb.model.lifetime import LEVELS, Curves, LifetimeModel, cycle_damage
+from pearl_nb.model.case import BaseCase, Case, TemperatureCase
+from pearl_nb.model.lifetime import Curves, LifetimeModel, cycle_damage
+from pearl_nb.model.lifetime.curves import LEVELS
 from pearl_nb.model.mission import Mission
 from pearl_nb.model.result import ChipResult
+from pearl_nb.model.sources import row_frequency
 from pearl_nb.model.units import ZERO_CELSIUS, Array
 
 #: Samples times cycles in hand at a time: enough for NumPy, and few enough for the cache.
@@ -141,7 +143,9 @@ def _static(model: LifetimeModel, table: Table, ripple: Any, floor: float | None
 
 def _pearl(case: BaseCase, model: LifetimeModel, table: Table, level: float) -> Rate:
     """Katoch (2025): one cycle in each period, about the mean junction temperature."""
-    periods = float(np.sum(row_frequency(case) * np.diff(case.profile.edges)))
+    periods = float(
+        np.sum(row_frequency(origin_of(case), slice(None)) * np.diff(case.profile.edges))
+    )
     if not periods:
         raise InputError(
             "monte_carlo.method: pearl-2025 needs the fundamental frequency. Give "
@@ -161,13 +165,9 @@ def _pearl(case: BaseCase, model: LifetimeModel, table: Table, level: float) -> 
     return lambda draws: _miner(model, draws, np.array([number]), stressed)
 
 
-def row_frequency(case: BaseCase, points: Any = None) -> Array:
-    """The fundamental frequency: one number where it is constant, and zero where it is unknown."""
-    if isinstance(case, Case):
-        return Mission(case, points).frequency(slice(None))
-    if "frequency" in case.profile:
-        return np.abs(case.profile["frequency"])
-    return np.asarray(getattr(getattr(case, "converter", None), "frequency", None) or 0.0)
+def origin_of(case: Any, points: Any = None) -> Mission | TemperatureCase:
+    """What knows the case's fundamental frequency."""
+    return Mission(case, points) if isinstance(case, Case) else case
 
 
 def _equivalent(

@@ -8,12 +8,11 @@ from typing import Any
 
 from pearl_nb.errors import InputError
 from pearl_nb.inputs import limits
-from pearl_nb.inputs.binary import foreign
 from pearl_nb.inputs.devices.curves import Reading, fit_chip
 from pearl_nb.inputs.devices.plecs import read_plecs
 from pearl_nb.inputs.devices.transistordatabase import read_transistor
 from pearl_nb.inputs.mapping import is_json, without_comments
-from pearl_nb.inputs.sources import decode, read_bytes
+from pearl_nb.inputs.sources import decode, foreign, read_bytes
 from pearl_nb.model.section import Number, Positive, Section
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pearl_nb.errors import InputError, nearest
-from pearl_nb.inputs.binary import read_sheets
+from pearl_nb.inputs.excel import read_sheets
 from pearl_nb.inputs.headers import BRACKETS
 from pearl_nb.inputs.mapping import Keys, Origin, parse_value
 from pearl_nb.inputs.sources import admit

@@ -7,33 +7,10 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from pearl_nb.errors import InputError, nearest
-from pearl_nb.model.lifetime.base import LifetimeModel, Tested
-from pearl_nb.model.lifetime.curves import LEVELS, Curves
+from pearl_nb.model.lifetime.base import LifetimeModel
+from pearl_nb.model.lifetime.curves import Curves
 from pearl_nb.model.lifetime.formulas import Cips2008, CoffinMansonArrhenius, Semikron, Skim63
 from pearl_nb.model.units import YEAR, Array
-
-__all__ = [
-    "LEVELS",
-    "ZERO_CELSIUS",
-    "Activation",
-    "Celsius",
-    "Cips2008",
-    "CoffinMansonArrhenius",
-    "Curves",
-    "Lifetime",
-    "LifetimeModel",
-    "NonNegative",
-    "Number",
-    "Positive",
-    "Range",
-    "Section",
-    "Semikron",
-    "Skim63",
-    "SwingExponent",
-    "Tested",
-    "cycle_damage",
-    "life_years",
-]
 
 MODELS = ("coffin-manson-arrhenius", "semikron", "cips-2008", "skim63", "curves")
 

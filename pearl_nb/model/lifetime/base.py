@@ -9,10 +9,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import (
-    AfterValidator,
-    Field,
-)
+from pydantic import AfterValidator, Field
 
 from pearl_nb.model.parameters import Celsius
 from pearl_nb.model.section import NonNegative, Number, Section
@@ -100,3 +97,10 @@ class LifetimeModel(Section):
             if limits:
                 outside |= (values < limits[0]) | (values > limits[1])
         return outside
+
+
+def declared_limits(model: LifetimeModel, name: str) -> dict[str, float]:
+    """Those of gt, ge, lt and le that a coefficient's field states."""
+    fields = type(model).model_fields
+    rules = [r for key, f in fields.items() if (f.alias or key) == name for r in f.metadata]
+    return {k: getattr(r, k) for r in rules for k in ("gt", "ge", "lt", "le") if hasattr(r, k)}

@@ -4,10 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import (
-    Field,
-    model_validator,
-)
+from pydantic import Field, model_validator
 
 from pearl_nb.model.lifetime.base import LifetimeModel, Tested
 from pearl_nb.model.parameters import Celsius

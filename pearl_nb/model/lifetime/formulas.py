@@ -3,10 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import (
-    Field,
-    field_validator,
-)
+from pydantic import Field, field_validator
 
 from pearl_nb.model.lifetime.base import Activation, LifetimeModel, Range, SwingExponent, Tested
 from pearl_nb.model.section import NonNegative, Number, Positive

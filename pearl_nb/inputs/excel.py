@@ -1,104 +1,23 @@
-"""Parquet and Excel files as tables."""
+"""Excel workbooks as tables."""
 
-import contextlib
 import datetime
 import decimal
 import io
 import itertools
-import warnings
 import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pearl_nb.errors import InputError, nearest
 from pearl_nb.inputs import limits
-from pearl_nb.inputs.cells import floats, kind
-from pearl_nb.inputs.headers import Header, recognise
+from pearl_nb.inputs.cells import kind
+from pearl_nb.inputs.headers import recognise
 from pearl_nb.inputs.layout import SAMPLE, VALUES, filled, find_layout
+from pearl_nb.inputs.sources import foreign
 from pearl_nb.inputs.table import Table, decimal_in, stamped_columns
-
-
-@contextlib.contextmanager
-def foreign(source: object, what: str) -> Iterator[None]:
-    """Another library's reader may fail in any way on a damaged file."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        detail = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(
-            f"{source}: cannot be read as {what} ({detail}). Export or download it again."
-        ) from None
-
-
-def read_parquet(data: Path | bytes, source: str) -> Table:
-    import pyarrow.parquet as pq
-
-    with foreign(source, "Parquet"):
-        file = pq.ParquetFile(
-            data if isinstance(data, Path) else pa.BufferReader(data),
-            pre_buffer=False,
-            buffer_size=2**20,
-        )
-        fields, rows = list(file.schema_arrow), file.metadata.num_rows
-        # pandas stores an index of even steps as its start and step alone.
-        indices = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-        ranges = [index for index in indices if isinstance(index, dict) and index["name"]]
-        names = [*(field.name for field in fields), *(str(index["name"]) for index in ranges)]
-        headers = [Header(name.strip()) for name in names]
-    limits.check(source, rows, limits.ROWS, "rows", "Split the profile.")
-    limits.check(source, len(fields), limits.COLUMNS, "columns", "Drop some.")
-    if rows <= 0:
-        raise InputError(f"{source}: there are no rows of data.")
-
-    def batches(index: int, size: int = 2**18) -> Iterator[Any]:
-        for batch in file.iter_batches(size, columns=[fields[index].name]):
-            found = batch.column(0)
-            yield found.dictionary_decode() if pa.types.is_dictionary(found.type) else found
-
-    def column(index: int) -> Any:
-        """Batch by batch into one array, so that a long column is never held twice."""
-        with foreign(source, "Parquet"):
-            if index == len(fields):
-                return ranges[0]["start"] + ranges[0]["step"] * np.arange(rows, dtype=float)
-            dtype = fields[index].type
-            if not (pa.types.is_floating(dtype) or pa.types.is_integer(dtype)):
-                found = pa.chunked_array(batches(index))
-                found.validate(full=True)
-                if len(found) != rows:
-                    raise ValueError("rows are missing")
-                return found if pa.types.is_temporal(dtype) else pc.cast(found, pa.large_string())
-            values, done = np.empty(rows), 0
-            for batch in batches(index):
-                values[done : done + len(batch)] = floats(batch)
-                done += len(batch)
-            if done != rows:
-                raise ValueError("rows are missing")
-            return values
-
-    def is_stamped(index: int) -> bool:
-        dtype = fields[index].type
-        if pa.types.is_string(dtype) or pa.types.is_large_string(dtype):
-            return kind(next(batches(index, 1))[0].as_py() or "") == "stamp"
-        return bool(pa.types.is_temporal(dtype))
-
-    with foreign(source, "Parquet"):
-        stamped = [k for k in range(len(fields)) if is_stamped(k)]
-    return Table(
-        source,
-        headers,
-        lambda wanted: column,
-        lambda row: f"{source}, row {row + 1}",
-        stamped,
-        notes=["A Parquet file."],
-    )
 
 
 def is_workbook(path: Path) -> bool:

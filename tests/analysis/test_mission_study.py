@@ -6,8 +6,10 @@ import pytest
 from cases import SEMIKRON, make_case
 
 from pearl_nb import InputError, Profile, load_case, load_lifetime, simulate
-from pearl_nb.analysis import diagnosis, drives
-from pearl_nb.analysis.period import swing_by_frequency
+from pearl_nb.analysis.drives import mix_duty
+from pearl_nb.analysis.studies import drive_cycle as drives
+from pearl_nb.analysis.studies import mission as diagnosis
+from pearl_nb.analysis.studies.drive_cycle import swing_by_frequency
 from pearl_nb.model import chip_losses, grid_points
 
 
@@ -91,10 +93,10 @@ def test_a_duty_is_miners_sum_over_its_hours():
     case = load_case("drive-cycle")
     cycle, crawl = simulate(case), simulate(drives.crawl_case(case, 110, 2))
     assert crawl.chips["diode"].ripple_damage > 0.8 * crawl.damage
-    duty = drives.mix_duty({"cycle": (cycle, 500), "crawl": (crawl, 5)})
+    duty = mix_duty({"cycle": (cycle, 500), "crawl": (crawl, 5)})
     assert (duty.life_years, duty.limiting_chip) == (
         pytest.approx(1 / (500 / cycle.life_hours + 5 / crawl.life_hours)),
         "diode",
     )
     with pytest.raises(InputError, match="8760"):
-        drives.mix_duty({"cycle": (cycle, 9000)})
+        mix_duty({"cycle": (cycle, 9000)})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pearl_nb.analysis.passes import without
 from pearl_nb.analysis.period import settled_period
 from pearl_nb.analysis.sweep import outcome
 from pearl_nb.model.case import Case, TemperatureCase
@@ -20,6 +21,7 @@ from pearl_nb.model.sources import bin_means
 from pearl_nb.model.units import DAY, HOUR
 from pearl_nb.threads import in_threads
 
+OPTIONAL = ("monte_carlo", "simplify", "degradation")
 #: The sampling intervals that loggers use, s.
 INTERVALS = (0.01, 0.1, 1, 5, 15, 60, 300, 900, 1800, HOUR, 2 * HOUR, 4 * HOUR)
 
@@ -198,7 +200,8 @@ def life_by_sampling(case: Case | TemperatureCase, result: Result) -> pd.DataFra
     strides = sorted({round(seconds / profile.step) for seconds in INTERVALS} | {2})
     strides = [n for n in strides if 1 < n <= len(profile) // 4][:8]
     rows = in_threads(
-        lambda n: outcome(_plain(case).replace({"profile": averaged(profile, n)})), strides
+        lambda n: outcome(without(case, *OPTIONAL).replace({"profile": averaged(profile, n)})),
+        strides,
     )
     lives = [{name: row.get(f"{name}.life_years", np.nan) for name in result.chips} for row in rows]
     own = {name: chip.life_years for name, chip in result.chips.items()}
@@ -212,15 +215,12 @@ def life_by_climate(case: Case, climates: Mapping[str, Profile]) -> pd.DataFrame
     peak = float(electrical_envelope(case, 1)["s", "max"].max())
     array = case.pv or {"rated_power": peak, "dc_ac_ratio": 1, "tilt": 25}
     rows = in_threads(
-        lambda profile: outcome(_plain(case).replace({"profile": profile, "pv": array})),
+        lambda profile: outcome(
+            without(case, *OPTIONAL).replace({"profile": profile, "pv": array})
+        ),
         list(climates.values()),
     )
     return pd.DataFrame(rows, pd.Index(climates, name="climate"))
-
-
-def _plain(case: Case | TemperatureCase) -> Case | TemperatureCase:
-    optional = ("monte_carlo", "simplify", "degradation")
-    return case.replace({name: None for name in optional if name in type(case).model_fields})
 
 
 def suits_weather(case: Case | TemperatureCase) -> bool:

@@ -1,0 +1,7 @@
+"""Design questions, each answered by sweeps. See docs/sizing.md."""
+
+from pearl_nb.analysis.sizing.profit import economics
+from pearl_nb.analysis.sizing.search import Design, find_design
+from pearl_nb.analysis.sizing.variation import life_spread, sensitivities
+
+__all__ = ["Design", "economics", "find_design", "life_spread", "sensitivities"]

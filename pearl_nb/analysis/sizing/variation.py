@@ -1,0 +1,121 @@
+"""How the life follows a parameter: the spread that it causes, and which matter most."""
+
+from collections.abc import Iterator, Mapping
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pearl_nb.analysis.passes import without
+from pearl_nb.analysis.sweep import outcome, sweep, value_of, varied
+from pearl_nb.errors import InputError
+from pearl_nb.model.case import Case
+from pearl_nb.model.parameters import Foster
+from pearl_nb.model.section import Section
+from pearl_nb.model.units import ZERO_CELSIUS
+from pearl_nb.threads import in_threads
+
+
+def life_spread(case: Case, name: str, scatter: float, *, points: int = 7) -> pd.DataFrame:
+    """The life at 999 equally likely values of a normally distributed field.
+
+    `scatter` is the standard deviation over the case's value. The life is interpolated, on a
+    logarithmic scale, between `points` simulations. `exceeded` is that of the nearest of them.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    if not 0 < scatter <= 0.3:
+        raise InputError(
+            f"scatter: should be above 0 and at most 0.3, or {name} turns negative (got {scatter})."
+        )
+    nominal = value_of(case, name)
+    if not isinstance(nominal, float) or not nominal:
+        raise InputError(f"{name}: is {nominal!r:.60}. A spread needs a number other than zero.")
+    share = np.arange(1, 1000) / 1000
+    values = nominal + abs(nominal) * scatter * np.array([NormalDist().inv_cdf(s) for s in share])
+    table = sweep(
+        without(case, "monte_carlo", "degradation"),
+        {name: np.linspace(values[0], values[-1], max(points, 2))},
+    )
+    finite = table[np.isfinite(table["life_years"])]
+    nearest_row = np.abs(np.subtract.outer(values, table[name].to_numpy())).argmin(axis=1)
+    life = table["life_years"].to_numpy()[nearest_row]
+    if len(finite) > 1:
+        curve = PchipInterpolator(finite[name], np.log(finite["life_years"]), extrapolate=False)
+        life = np.exp(curve(values))
+    exceeded = table["exceeded"].to_numpy()[nearest_row]
+    return pd.DataFrame({"share": share, name: values, "life_years": life, "exceeded": exceeded})
+
+
+def sensitivities(case: Case, *, step: float = 0.02) -> pd.DataFrame:
+    """Every number that the life depends on, the strongest first.
+
+    `elasticity` is the per cent by which the life moves for one per cent more of the parameter,
+    from a `step` to each side that the case allows. A table, or a list of Foster terms, is scaled
+    as one. Ambient is scaled in kelvin, and a count moves by one. What is zero has no per cent, and
+    is left out.
+    """
+    if not 0 < step < 0.5:
+        raise InputError(f"step: should be a share above 0 and below 0.5 (got {step}).")
+    case = without(case, "monte_carlo", "degradation")
+    values = dict(_parameters(case))
+    centre = outcome(case)
+    if not 0 < centre["life_years"] < np.inf:
+        reason = centre["exceeded"] or "nothing wears"
+        raise InputError(f"the case has no life to rank its parameters by: {reason}.")
+
+    def row(name: str) -> dict[str, Any]:
+        sides = [_side(case, name, values[name], sign * step) or (1.0, centre) for sign in (-1, 1)]
+        (low, less), (high, more) = sides
+        slope = np.log(more["life_years"] / less["life_years"]) / (np.log(high / low) or np.nan)
+        return {
+            "parameter": name,
+            "elasticity": slope,
+            "exceeded": more["exceeded"] or less["exceeded"],
+        }
+
+    table = pd.DataFrame(in_threads(row, list(values)))
+    return table.sort_values("elasticity", key=abs, ascending=False, ignore_index=True)
+
+
+def _side(case: Case, name: str, value: Any, step: float) -> tuple[float, dict[str, Any]] | None:
+    """The factor on a parameter and the outcome, or None where the case does not allow it."""
+    factor = 1 + step
+    if name == "profile.t_ambient":
+        changed = (value + ZERO_CELSIUS) * factor - ZERO_CELSIUS
+    elif isinstance(value, int):
+        changed = value + (1 if step > 0 else -1)
+        factor = changed / value
+    elif isinstance(value, Mapping):
+        changed = {key: factor * entry for key, entry in value.items()}
+    else:
+        changed = factor * (value if isinstance(value, float) else np.asarray(value))
+    try:
+        found = outcome(varied(case, {name: changed}))
+    except InputError:
+        return None
+    return (factor, found) if 0 < found["life_years"] < np.inf else None
+
+
+def _parameters(case: Case) -> Iterator[tuple[str, Any]]:
+    for name in ("converter", "device", "cooling", "pv", "motor", "vehicle", "lifetime"):
+        yield from _numbers(name, getattr(case, name))
+    for name, values in case.profile.columns.items():
+        if name == "t_ambient" or values.any():
+            yield f"profile.{name}", values
+
+
+def _numbers(path: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Ratings and tested ranges move no life, and are passed over."""
+    if isinstance(value, Foster):
+        yield from ((f"{path}.{n}", v) for n, v in (("r", value.r), ("tau", value.tau)) if any(v))
+    elif isinstance(value, Section):
+        for name in value.model_dump():
+            if not name.startswith(("max_", "tested")):
+                yield from _numbers(f"{path}.{name}", value.get(name))
+    elif isinstance(value, Mapping) and all(isinstance(v, Section) for v in value.values()):
+        for name, entry in value.items():
+            yield from _numbers(f"{path}.{name}", entry)
+    elif isinstance(value, Mapping | int | float) and not isinstance(value, bool) and value:
+        yield path, value

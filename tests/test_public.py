@@ -1,0 +1,82 @@
+"""What is public is what the manual names, and none of it goes away."""
+
+import importlib
+import inspect
+import re
+from pathlib import Path
+from typing import get_args
+
+import typer
+from pydantic import BaseModel
+
+import pearl_nb
+from pearl_nb.cli import app
+from pearl_nb.inputs.options import Options
+from pearl_nb.workbook.studies import STUDIES, Study
+
+ROOT = Path(__file__).resolve().parents[1]
+LISTED = ROOT / "tests" / "reference" / "public-names.txt"
+
+
+def public_modules():
+    for path in sorted((ROOT / "pearl_nb").rglob("*.py")):
+        if re.search(r"(?m)^__all__", path.read_text(encoding="utf-8")):
+            name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+            yield importlib.import_module(name.removesuffix(".__init__"))
+
+
+def python_names():
+    for module in public_modules():
+        for name in module.__all__:
+            value = getattr(module, name)
+            arguments = inspect.signature(value).parameters if inspect.isfunction(value) else None
+            yield f"{module.__name__}.{name}"
+            yield from (f"{module.__name__}.{name}({argument})" for argument in arguments or ())
+
+
+def fields(kind, path):
+    if inspect.isclass(kind) and issubclass(kind, BaseModel):
+        for name, field in kind.model_fields.items():
+            yield f"{path}{field.alias or name}"
+            if name != "lifetime" or path == "case ":
+                yield from fields(field.annotation, f"{path}{field.alias or name}.")
+    for part in get_args(kind):
+        yield from fields(part, path)
+
+
+def surface():
+    found = {*python_names(), *fields(pearl_nb.Case, "case "), *fields(Options, "case profile.")}
+    found -= {"case warnings", "case profile.constants"}  # the reader's own
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = [flag for option in command.params for flag in option.opts if flag[0] == "-"]
+        found |= {f"pearl-nb {name}", *(f"pearl-nb {name} {flag}" for flag in flags)}
+    for name in STUDIES:
+        study = Study.read(ROOT / "notebooks" / f"{name}.ipynb", name)
+        found |= {f"study {name} {parameter}" for parameter in study.defaults}
+    return found
+
+
+def test_no_public_name_is_lost_or_added_unawares():
+    listed, found = set(LISTED.read_text(encoding="utf-8").splitlines()), surface()
+    assert not listed - found, "Users' programs rely on these."
+    assert not found - listed, f"Add these to {LISTED.name}, if they are to be supported for good."
+
+
+def test_the_api_page_names_exactly_the_public_modules_and_all_their_names():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    rows = dict(
+        re.findall(r"(?m)^\| `((?:analysis|plots|workbook|widgets)[\w.]*)` \|(.+?)\|", page)
+    )
+    modules = {module.__name__.partition(".")[2]: module for module in public_modules()}
+    assert {*rows, "", "model"} == set(modules)
+    for name, module in modules.items():
+        named = set(re.findall(r"`(\w+)", rows.get(name, page)))
+        assert named == set(module.__all__) if name in rows else named >= set(module.__all__)
+
+
+def test_the_manual_imports_only_public_names():
+    public = set(python_names()) | {module.__name__ for module in public_modules()}
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        text = page.read_text(encoding="utf-8")
+        for module, names in re.findall(r"(?m)^from (pearl_nb[\w.]*) import (.+)", text):
+            assert {f"{module}.{name}" for name in names.split(", ")} <= public, page.name
