@@ -1,17 +1,18 @@
 """`pearl-nb days`, another model, and `pearl-nb rebuild`."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import REFERENCE
 from typer.testing import CliRunner
 
 from pearl_nb import InputError, Profile, load_case, simulate
 from pearl_nb.cli import app
 from pearl_nb.store.days import load_days
 
+REFERENCE = Path(__file__).parents[1] / "reference"
 CASE = "pv-rooftop"
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import papermill
 import pytest
-from conftest import REFERENCE
 from notebook_tools import record, write_notebook
 
 from pearl_nb.files import bundled
 from pearl_nb.workbook import pages, results
 
+REFERENCE = Path(__file__).parents[1] / "reference"
 TINY, OUT = Path("notebooks/tiny.ipynb"), Path("reports/tiny")
 
 
