@@ -47,7 +47,10 @@ def open_table(name: PathLike, options: Options, folder: Path | None = None) -> 
         return _weather(found, data, source, options)
     if re.match(rb'\W{0,3}\s*(<[?!a-zA-Z]|\{\s*"|\[\s*[{\[])', head):
         raise InputError(f"{source}: is a web page, XML or JSON, and not a table. Export CSV.")
-    return read_delimited(data, source, options)
+    table = read_delimited(data, source, options)
+    if weather.is_pvgis(table) and options.stamps is None:
+        table.warnings.append(_plain_table("PVGIS"))
+    return table
 
 
 def _content(path: Path, head: bytes) -> Any:
@@ -69,11 +72,15 @@ def _weather(name: str, data: Any, source: str, options: Options) -> Table:
             table = read_delimited(data, source, options)
         except InputError:
             raise refusal from None
-    table.warnings.append(
+    table.warnings.append(_plain_table(name))
+    return table
+
+
+def _plain_table(name: str) -> str:
+    return (
         f"It looks like a {name} file, but pvlib cannot read it, so it is read as a plain table. "
         "Give profile.site, profile.timezone and profile.stamps if the sun's position matters."
     )
-    return table
 
 
 def read_table(path: PathLike, **options: Any) -> pd.DataFrame:

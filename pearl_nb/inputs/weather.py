@@ -64,6 +64,11 @@ def recognise(head: bytes) -> str | None:
     return next((name for name, start in SIGNATURES.items() if re.match(start, text)), None)
 
 
+def is_pvgis(table: Table) -> bool:
+    """By its headers, where a spreadsheet has changed the first lines or the user has cut them."""
+    return {"T2m", "G(h)"} <= {header.text for header in table.headers}
+
+
 def read_weather(name: str, data: Any, source: str) -> Table:
     from pvlib import iotools
 

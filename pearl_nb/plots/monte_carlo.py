@@ -49,7 +49,7 @@ def life_histograms(distribution: LifeDistribution) -> Figure:
         axis.axvline(b10, color=GREY, linestyle="--", linewidth=1, label="B10 of the samples")
         axis.set_ylim(0, 1.2 * axis.get_ylim()[1])
         if beyond := np.mean(years > edges[-1]):
-            axis.text(1, 0.98, f"{beyond:.1%} live longer", **_corner(axis))
+            axis.text(1, 0.98, f"{100 * beyond:.2g} % live longer", **_corner(axis))
         axis.locator_params(axis="x", nbins=4)
     for axis in axes[::3]:
         axis.set_ylabel("Samples in a bin (%)")
@@ -172,7 +172,7 @@ def compare_methods(runs: Runs) -> Figure:
         axes[len(scatters)].set_ylabel(f"{chip_style(part)['label']} failed (%)")
     axes[0].set_ylabel("Samples in a bin (%)")
     for axis in axes if years is not None else ():
-        log_scale(axis, "x")
+        log_scale(axis, "x", narrow=True)
     legend(figure)
     return figure
 

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from pearl_nb.workbook.parameters import is_number
 from pearl_nb.workbook.text import fill
 
-LONGEST = 40  # rows shown in full
+LONGEST = 50  # rows shown in full
 ENDS = 10  # rows shown at each end of a longer table
 
 

@@ -21,6 +21,7 @@ _MATH_ATTRIBUTES = re.compile(
     "linethickness|[lr]space|mathvariant|m(ax|in)size|movablelimits|rowspacing|scriptlevel|"
     "separator|stretchy|width"
 )
+_UNBROKEN = re.compile(r"\b\d[\d.]*(?: (?:\d{3}\b|%|°C|(?:[AKVWs]|Hz)\b))+")
 
 
 def _serialise(element: Element) -> str:
@@ -63,6 +64,10 @@ def formula(latex: str, display: str = "inline") -> str:
 
 class _Renderer(mistune.HTMLRenderer):
     """A renderer's own methods come before those that mistune's plugins register."""
+
+    def text(self, text: str) -> str:
+        """A number is not broken across lines, nor parted from its unit."""
+        return _UNBROKEN.sub(r'<span class="whole">\g<0></span>', super().text(text))
 
     def inline_math(self, text: str) -> str:
         return formula(text)

@@ -140,3 +140,10 @@ def test_real_years_and_drives(real_files):
     assert np.array_equal(np.transpose([wltp[name] for name in names]), sheet.iloc[:, 1:])
     trip = read_profile(real_files / "drives/bmw_i3_TripA01.csv")
     assert len(trip) == 10_090 and trip["road_speed"][-1] == pytest.approx(20.14 / 3.6)
+
+
+def test_a_pvgis_table_without_its_first_lines_says_what_it_has_lost(tmp_path):
+    rows = "".join(f"20050101:{hour:02}00;5;{10 * hour}\n" for hour in range(24))
+    (tmp_path / "cut.csv").write_text("time(UTC);T2m;G(h)\n" + rows)
+    assert "looks like a PVGIS" in " ".join(read_profile(tmp_path / "cut.csv").warnings)
+    assert not read_profile(tmp_path / "cut.csv", stamps="middle").warnings

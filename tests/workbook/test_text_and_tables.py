@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -77,3 +78,8 @@ def test_text_stays_text_in_a_spreadsheet():
         *(["", "'+h"], ["'=i", "'=1+1"], ["a", "' @x"]),
         *(["b", "'-a"], ["c", "a\r=b"], ["d", "-2.5"]),
     ]
+
+
+def test_a_number_stays_on_one_line():
+    page = prose("3 120 000 years, 5 % and 2 Sobol samples")
+    assert re.findall('"whole">(.+?)<', page) == ["3 120 000", "5 %"]

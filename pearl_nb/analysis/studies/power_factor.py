@@ -133,7 +133,10 @@ def agreement(gaps: pd.DataFrame, prefix: str | tuple[str, ...]) -> str:
     if rows.empty:
         return "None of these power factors or chips is among the published ones."
     if rows.index[0].endswith("years"):
-        return f"Ours differ from the published points by up to {rows['largest in %'].max():.0f} %."
+        return (
+            f"Ours differ from the published points by up to {rows['largest in %'].max():.0f} %. "
+            "The lifetime model magnifies any difference in temperature."
+        )
     unit = rows.index[0].rpartition("_")[2].replace("C", "K")
     return (
         f"Ours differ from the published points by up to {rows['largest difference'].max():.2g} "
