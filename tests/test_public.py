@@ -47,7 +47,9 @@ def fields(kind, path):
 def surface():
     found = {*python_names(), *fields(pearl_nb.Case, "case "), *fields(Options, "case profile.")}
     found -= {"case warnings", "case profile.constants"}  # the reader's own
-    for name, command in typer.main.get_command(app).commands.items():
+    main = typer.main.get_command(app)
+    found |= {f"pearl-nb {option.opts[0]}" for option in main.params}
+    for name, command in main.commands.items():
         flags = [flag for option in command.params for flag in option.opts if flag[0] == "-"]
         found |= {f"pearl-nb {name}", *(f"pearl-nb {name} {flag}" for flag in flags)}
     for name in STUDIES:

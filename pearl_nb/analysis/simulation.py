@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from pearl_nb.analysis.passes import one_pass
+from pearl_nb.errors import InputError
 from pearl_nb.model.case import Case, TemperatureCase
 from pearl_nb.model.result import Result
 
@@ -13,6 +14,8 @@ def simulate(case: Case | TemperatureCase, **options: Any) -> Result:
 
     The options are those of `pearl_nb.model.run_chain`, by which a stage can be replaced.
     """
+    if not isinstance(case, Case | TemperatureCase):
+        raise InputError(f"simulate takes a loaded case, not {case!r:.60}. Call load_case first.")
     result = one_pass(case, **options)
     # A further pass must use the same stages, but is not the one that the caller is watching.
     stages = {name: value for name, value in options.items() if name != "observe"}

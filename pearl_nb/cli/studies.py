@@ -106,7 +106,9 @@ def run(
     for name in files or []:
         from pearl_nb.inputs.mapping import read_mapping
 
-        given |= read_mapping(studies.parameter_file(name))
+        given |= (found := read_mapping(studies.parameter_file(name)))
+        if "study" in found and {"sets", "grid"} & set(found):
+            raise InputError(f"{name}: is a batch file. Run it with: pearl-nb batch {name}")
     todo = build.jobs_for(studies.select(names or []), given | _typed(values))
     print(f"Running {', '.join(todo)}", flush=True)
     records = []
@@ -131,7 +133,7 @@ def batch(
         ),
     ],
     study: Annotated[
-        str | None, typer.Option("--study", metavar="STUDY", help="The study, if FILE names none.")
+        str | None, typer.Option("--study", metavar="STUDY", help="The study, in place of FILE's.")
     ] = None,
     values: Values = None,
     out: Annotated[
@@ -178,6 +180,6 @@ def init(directory: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     from pearl_nb.workbook.studies import copy_bundled
 
     copied, kept = copy_bundled(directory)
-    print(f"Copied {len(copied)} files into {directory}.")
+    print(f"Copied {len(copied)} files into {directory.resolve()}")
     if kept:
         print(f"Kept the {len(kept)} that were already there.")

@@ -17,7 +17,7 @@ from pearl_nb.inputs.profile import build_profile
 from pearl_nb.inputs.sources import locate
 from pearl_nb.model.case import Case, TemperatureCase
 from pearl_nb.model.lifetime import Lifetime, LifetimeModel
-from pearl_nb.model.parameters import Device
+from pearl_nb.model.parameters import Converter, Cooling, Device, Method
 from pearl_nb.model.profile import source_of
 from pearl_nb.model.section import assign, key_of, mistakes
 
@@ -36,6 +36,10 @@ def load_case(
     warnings: list[str] = []
     path = find("case", source, None, None)[0] if isinstance(source, str | os.PathLike) else None
     home = path.parent if path else None
+    if path and path.suffix.lower() in (".csv", ".tsv", ".parquet", ".xlsx", ".epw", ".mat"):
+        raise InputError(
+            f"{path}: is a table. Name a case, and give this as its profile (--profile)."
+        )
     data = resolve("case", path or source, None, warnings, home)
     if not isinstance(data, Mapping):
         raise InputError(f"A case is a path, a name or a mapping, not {source!r:.60}.")
@@ -45,7 +49,14 @@ def load_case(
     data["warnings"] = tuple(dict.fromkeys(warnings))
     if source_of(data["profile"].columns) == "tj":
         return _temperature_case(data, path)
-    return _check(Case.model_validate, data, path)
+    case = _check(Case.model_validate, data, path)
+    if case.cooling.sink.resistance and "switches_per_sink" not in case.cooling.model_fields_set:
+        alone = (
+            "cooling.switches_per_sink is not given, so each switch has a sink of its own. If "
+            f"all share it, give {case.converter.switches}; if not, give 1."
+        )
+        return case.model_copy(update={"warnings": (*case.warnings, alone)})
+    return case
 
 
 def load_device(source: Any) -> Device:
@@ -132,6 +143,12 @@ def _known_sections(data: Keys) -> None:
     """Refuse a misspelt section before a long profile has been read for nothing."""
     unknown = [key for key in data if key not in Case.model_fields]
     if unknown and unknown[0] not in TemperatureCase.model_fields:
+        for name, section in (("converter", Converter), ("cooling", Cooling), ("method", Method)):
+            if unknown[0] in section.model_fields:
+                where = f"{origin}: " if (origin := data.origins.get(unknown[0])) else ""
+                raise InputError(
+                    f"{where}{unknown[0]}: unknown key. Did you mean '{name}.{unknown[0]}'?"
+                )
         Case.model_validate({unknown[0]: None})
 
 

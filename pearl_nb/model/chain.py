@@ -111,6 +111,11 @@ def count_source(
     warnings = [*case.warnings, *profile.warnings, *source.doubts(), *ratings.messages()]
     for name, chip in source.chips.items():
         warnings += _doubts(name, chip if isinstance(case, Case) else None, chips[name])
+    if case.lifetime.source and case.lifetime.tested_ranges == Tested():
+        warnings.append(
+            "The lifetime model's source gives no tested ranges here, so it is not known how much "
+            "of the life is an extrapolation. If you know them, give them as lifetime.tested."
+        )
     times = {"time": edges[:-1], "duration": np.diff(edges), "clock": profile.clock[::stride]}
     return Result(
         profile.duration,

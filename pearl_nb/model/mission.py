@@ -145,34 +145,3 @@ class Mission:
                 * vehicle.metres_per_radian
             )
         return None
-
-    def doubts(self) -> list[str]:
-        """What the user should know about how the profile was taken."""
-        case, profile, found = self.case, self.profile, []
-        for name in ("pv", "motor"):
-            used = self.source in (name, "given") or (name == "motor" and self.source == "direct")
-            if getattr(case, name) and not used:
-                found.append(f"The {name} section is not used: the profile is a {self.source} one.")
-        if self.source == "direct" and case.motor:
-            found.append("The profile's own currents are used, and not those of the motor model.")
-        if self.source == "pv" and "p" in profile:
-            found.append("Power comes from the weather and the pv section, not from the column p.")
-        if self.source == "pv" and case.pv and case.pv.tilt and "poa" not in profile:
-            dark = pv.light_in_the_dark(profile, self.sample())
-            if dark > 0.01:
-                found.append(
-                    f"{dark:.0%} of the irradiance falls while the sun is down. Check profile.site "
-                    "(east and north are positive) and the time zone."
-                )
-        points = self.points(self.sample())
-        if (points.switching_frequency < 6 * points.frequency)[points.current > 0].any():
-            found.append(
-                "There are fewer than 6 switchings in a fundamental period, where losses averaged "
-                "over a switching period do not hold. switching_frequency is in Hz, not kHz."
-            )
-        if profile.step >= 1800 and len(profile) >= 24 and self.source in ("grid", "pv"):
-            found.append(
-                f"The rows are {profile.step / 60:g} minutes long. Such averages hide the fast "
-                "changes that make thermal cycles, so the life is likely too long."
-            )
-        return found

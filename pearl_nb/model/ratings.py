@@ -49,7 +49,8 @@ REMEDIES = {
     "neutral.",
     "modulation depth needed": "The motor cannot reach this point: lower its torque or speed.",
     "DC voltage": "Lower dc_voltage, or choose another device.",
-    "junction temperature": "Lower the load, or improve the cooling.",
+    "junction temperature": "Lower the load, or improve the cooling. Check that t_ambient is "
+    "in °C, and the device in J, Ω and K/W.",
     "rms phase current": "The motor cannot reach this point: lower the torque.",
 }
 

@@ -125,10 +125,11 @@ class Result:
         if self.limiting_chip is None:
             return "No thermal cycles, so no damage: the life is unbounded."
         driven = f", {number(self.life_km)} km" if self.life_km else ""
+        worn = self.analyses.get("degradation", {}).get("life_years")
         return (
             f"Life: {number(self.life_years)} years ({number(self.life_hours)} operating hours"
             f"{driven}), limited by {self.limiting_chip}."
-        )
+        ) + (f" With degradation: {number(worn)} years." if worn else "")
 
     def _tables(self) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "", self.table().map(number)

@@ -101,6 +101,10 @@ def _entries(value: Any, path: str) -> dict[Any, Any]:
         return dict(enumerate(value))
     if value is None:
         return {}
+    if path.startswith("profile."):
+        raise InputError(
+            f"{path}: the profile is read already. Give this to load_case, in changes."
+        )
     raise InputError(f"{path}: the path goes on past {value!r:.60}, which has no fields.")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from pearl_nb.errors import InputError
 from pearl_nb.model.case import TemperatureCase
+from pearl_nb.model.doubts import mission_doubts
 from pearl_nb.model.mission import Mission
 from pearl_nb.model.operating_points import OperatingPoints
 from pearl_nb.model.parameters import Chip
@@ -128,7 +129,7 @@ class Simulated:
         return {"energy": energy, "distance_km": metres and metres / 1000}
 
     def doubts(self) -> list[str]:
-        method, found = self.solver.method, self.mission.doubts()
+        method, found = self.solver.method, mission_doubts(self.mission)
         if method.losses == "average" and self.mission.case.converter.modulation == "svm":
             found.append("The average losses are those of spwm; waveform losses model svm itself.")
         if method.ripple == "none":

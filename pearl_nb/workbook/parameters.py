@@ -5,6 +5,7 @@ import copy
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from pearl_nb.errors import InputError, nearest
@@ -48,6 +49,8 @@ def check_names(names: Iterable[object], known: Iterable[str], study: str) -> No
     for name in names:
         if (head := str(name).partition(".")[0]) not in known:
             remedy = nearest(head, known) if known else "It has no cell tagged 'parameters'."
+            if "changes" in known and "." in str(name) and not get_close_matches(head, known):
+                remedy = f"For a field of the case, write 'changes.{name}'."
             raise InputError(f"{study} has no parameter '{head}'. {remedy}")
 
 

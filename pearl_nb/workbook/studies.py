@@ -86,6 +86,8 @@ def find(name: str) -> Study:
     if name in known:
         return Study.read(known[name], name)
     path = Path(name)
+    if path.suffix in (".yaml", ".yml", ".json"):
+        raise InputError(f"{name} is no study. For a case, write: run mission -p case {name}")
     if path.suffix != ".ipynb":
         raise InputError(f"There is no study '{name}'. {nearest(name, known)}")
     if not path.is_file():

@@ -52,6 +52,9 @@ def test_output_widgets_neither_hang_a_lesson_nor_hide_its_errors(cli):
     [
         (["tiny", "-p", "smaples", "1"], "Did you mean 'samples'"),
         (["tinny"], "Did you mean 'tiny'"),
+        (["tiny", "barn.yaml"], "-p case barn.yaml"),
+        (["mission", "-p", "converter.parallel", "2"], "'changes.converter.parallel'"),
+        (["mission", "-f", "parallel-and-frequency"], "is a batch file"),
         (["absent.ipynb"], "no such notebook"),
         (["text.ipynb"], "not a Jupyter notebook"),
         (["tiny", "-f", "absent.yaml"], "no such file"),

@@ -142,5 +142,6 @@ class Solver:
         name = self.network.chips[int(np.argmax(self.chips["before"]))]
         return RunawayError(
             f"thermal runaway: {name} {what}, because its losses rise with temperature faster than "
-            "the cooling removes them. Lower the load, or improve the cooling."
+            "the cooling removes them. Lower the load, or improve the cooling. Check too that the "
+            "device is in J, Ω and K/W, not in thousandths."
         )

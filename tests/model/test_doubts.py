@@ -1,0 +1,72 @@
+"""Valid cases that are probably slips get a warning, and their sound twins none."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pearl_nb import InputError, load_case, simulate
+
+
+def solar(first=0, last=24, sign=1, **columns):
+    hours = np.arange(first, last, 0.25)
+    power = sign * 2000 * np.maximum(np.sin((hours - 6) / 13 * np.pi), 0)
+    stamps = pd.Timestamp("2024-06-21") + pd.to_timedelta(hours, unit="h")
+    return pd.DataFrame({"time": stamps, "p": power, **columns})
+
+
+def doubts(profile=None, changes=None):
+    case = load_case(
+        "measured-day", profile=solar() if profile is None else profile, changes=changes
+    )
+    return [text for text in simulate(case).warnings if "of the damage comes" not in text]
+
+
+@pytest.mark.parametrize(
+    ("profile", "changes", "words", "remedy"),
+    [
+        (solar(5, 21), {}, "repeats every 16 h", {"profile.duration": 86400}),
+        (solar(sign=-1), {}, "negative by day", {"profile.columns.p.scale": -1}),
+        (solar(dc_voltage=450), {}, "dc_voltage is 400", {"profile.columns.dc_voltage": None}),
+        (solar(t_ambient=9), {}, "constant t_ambient", {"profile.columns.t_ambient": None}),
+        (
+            None,
+            {"cooling": {"sink": {"r": 1, "tau": 9}}},
+            "give 4",
+            {"cooling.switches_per_sink": 1},
+        ),
+        (None, {"lifetime": "skim63"}, "no tested ranges", {"lifetime.tested.swing": [60, 110]}),
+    ],
+)
+def test_a_slip_is_named_and_its_remedy_ends_the_warning(profile, changes, words, remedy):
+    (text,) = doubts(profile, changes)
+    assert words in text
+    assert not doubts(profile, changes | remedy)
+
+
+def test_milliseconds_for_seconds_are_doubted():
+    (text,) = doubts(changes={"device.chips.igbt.foster": {"r": [0.2, 0.2], "tau": [8, 74]}})
+    assert "not ms" in text
+
+
+def test_a_rectifier_and_a_column_about_its_constant_are_not_doubted():
+    assert not doubts(solar().assign(p=-1500))
+    assert not doubts(solar(dc_voltage=np.linspace(390, 420, 96)))
+
+
+def test_the_headline_gives_the_life_with_degradation():
+    result = simulate(load_case("measured-day", changes={"degradation.end_of_life": 1.2}))
+    assert f"degradation: {result.analyses['degradation']['life_years']:.4g} y" in result.headline()
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        (lambda: load_case("measured-day", changes={"parallel": 2}), "'converter.parallel'"),
+        (lambda: simulate("measured-day"), "load_case"),
+        (lambda: load_case("measured-day").replace({"profile.t_ambient": 40}), "in changes"),
+        (lambda: load_case("pvlib:723170TYA.CSV"), "is a table"),
+    ],
+)
+def test_a_refusal_points_to_what_was_meant(slip, words):
+    with pytest.raises(InputError, match=words):
+        slip()
