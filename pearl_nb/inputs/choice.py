@@ -1,11 +1,12 @@
 """Which of a table's columns are read, under which names, and which of them the chain needs."""
 
+import difflib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from pearl_nb.errors import InputError
-from pearl_nb.inputs.headers import find_header, listing, recognise
+from pearl_nb.inputs.headers import Header, find_header, listing, recognise
 from pearl_nb.inputs.options import Options
 from pearl_nb.inputs.table import Table
 from pearl_nb.inputs.times import PARTS
@@ -180,8 +181,28 @@ def _report(table: Table, choice: Choice, source: str | None, options: Options) 
                 "set profile.columns.t_ambient to null."
             )
     names = {*choice.values, *options.constants}
+    for header in unused if table.roles is None else ():
+        if name := _nearly(header, choice.needed - names - set(options.columns)):
+            table.warnings.append(
+                f"'{header.text}' is not used. If it is {name}, name it under profile.columns; if "
+                f"not, set profile.columns.{name} to null."
+            )
     if source == "grid" and "cos_phi" in names and not {"q", "torque"} & names:
         table.warnings.append(
             "The power factor is not used, as it does not give the sign of the reactive power. "
             "Give a column q."
         )
+
+
+def _nearly(header: Header, wanted: set[str]) -> str | None:
+    """The absent column that a header looks like: a slip of the pen, or a reactive power."""
+    unit = parse_unit(header.unit("q") or "")
+    is_reactive = unit.dimension == "reactive power" if unit else header.parts[0][:1] == ["q"]
+    if "q" in wanted and is_reactive:
+        return "q"
+    names = {name.replace("_", ""): name for name in sorted(wanted)}
+    # The first letter is all that tells dc_voltage from ac_voltage.
+    close = difflib.get_close_matches(
+        header.key, [n for n in names if n[0] == header.key[:1]], 1, 0.85
+    )
+    return names[close[0]] if close else None

@@ -17,7 +17,7 @@ from pearl_nb.inputs import limits
 from pearl_nb.inputs.cells import FLOAT, MISSING, floats, kind
 from pearl_nb.inputs.layout import SAMPLE, VALUES, Row, filled, find_layout, width
 from pearl_nb.inputs.options import Options
-from pearl_nb.inputs.sources import decode, wide_encoding
+from pearl_nb.inputs.sources import arrow_reader, decode, wide_encoding
 from pearl_nb.inputs.table import Table, decimal_in, stamped_columns
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -232,9 +232,8 @@ class _Text:
             return None
         if max(types) >= self.cells:
             return None
-        body = pa.py_buffer(self.data)[self.start : self.end]
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(body),
+            arrow_reader(self.data, self.start, self.end),
             pyarrow.csv.ReadOptions(column_names=[str(k) for k in range(self.cells)]),
             pyarrow.csv.ParseOptions(delimiter=self.separator),
             pyarrow.csv.ConvertOptions(

@@ -26,10 +26,12 @@ LISTED = 100_000
 TREATMENTS = {
     "held": "the row before holds",
     "interpolated": "interpolated",
+    "idle": "not needed, as no current flows",
     "night": "taken for night, with zero power",
     "filled": "filled from the same hours of neighbouring days",
     "zero": "set to zero, which counts as rest",
-    "skipped": "cut out of the time axis, to count neither as rest nor as use",
+    "skipped": "cut out of the time axis, to count neither as rest nor as use. If the row before "
+    "is meant to last so long, set profile.gaps to hold",
 }
 
 
@@ -66,6 +68,9 @@ class _Mender:
         covered = min(len(axis.edges) * axis.step, axis.edges[-1])
         # An hour is short in a year, but not in a drive cycle of half an hour.
         usual = min(HOUR, max(covered / 20, 3 * axis.step))
+        if len(axis.edges) <= 20 and len(axis.holes):
+            # So few rows are a table of loads, and no logger's record.
+            usual = HOUR
         self.bridge = usual if rules.bridge is None else rules.bridge
         self.bridge += min(axis.step, self.bridge) / 4
         self.records: dict[tuple[str, bytes, bytes], list[str]] = {}
@@ -76,6 +81,8 @@ class _Mender:
 
     def profile(self) -> Profile:
         self._open_holes()
+        if "cos_phi" in self.leads and "current" in self.leads:
+            self._idle()
         if self.has_nights:
             self._nights()
         for name in self.columns:
@@ -143,6 +150,14 @@ class _Mender:
         del edges
         for name, values in self.columns.items():
             self.columns[name] = np.insert(values, before, np.nan)
+
+    def _idle(self) -> None:
+        """With no current there is no angle or depth to log, and none is needed."""
+        for name, value in (("cos_phi", 1.0), ("modulation_index", 0.0)):
+            if name in self.columns:
+                rows = np.isnan(self.columns[name]) & (self.columns["current"] == 0)
+                self.columns[name][rows] = value
+                self._record("idle", [name], *runs(rows))
 
     def _nights(self) -> None:
         values = self.columns[self.leads[0]]

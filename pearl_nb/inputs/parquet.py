@@ -12,7 +12,7 @@ from pearl_nb.errors import InputError
 from pearl_nb.inputs import limits
 from pearl_nb.inputs.cells import floats, kind
 from pearl_nb.inputs.headers import Header
-from pearl_nb.inputs.sources import foreign
+from pearl_nb.inputs.sources import arrow_reader, foreign
 from pearl_nb.inputs.table import Table
 
 
@@ -21,7 +21,7 @@ def read_parquet(data: Path | bytes, source: str) -> Table:
 
     with foreign(source, "Parquet"):
         file = pq.ParquetFile(
-            data if isinstance(data, Path) else pa.BufferReader(data),
+            data if isinstance(data, Path) else arrow_reader(data),
             pre_buffer=False,
             buffer_size=2**20,
         )

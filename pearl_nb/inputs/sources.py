@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from pearl_nb.errors import InputError, nearest
 from pearl_nb.inputs import limits
@@ -177,3 +177,19 @@ def foreign(source: object, what: str) -> Iterator[None]:
         raise InputError(
             f"{source}: cannot be read as {what} ({detail}). Export or download it again."
         ) from None
+
+
+def arrow_reader(data: Any, start: int = 0, end: int | None = None) -> Any:
+    """Some bytes as a file for Arrow.
+
+    A thread of Arrow's that lets go of Python's memory as the interpreter ends aborts the process.
+    So Arrow gets a copy of its own, unless the file is so large that much work is yet to come.
+    """
+    import pyarrow as pa
+
+    buffer = pa.py_buffer(data)[start:end]
+    if len(buffer) > 100 * limits.MB:
+        return pa.BufferReader(buffer)
+    stream = pa.BufferOutputStream()
+    stream.write(buffer)
+    return pa.BufferReader(stream.getvalue())

@@ -14,7 +14,8 @@ SLOWEST_CHIP = 20.0
 
 
 def mission_doubts(mission: Mission) -> list[str]:
-    return [*_unused(mission), *_units(mission), *_sampling(mission), *_daylight(mission)]
+    checks = (_unused, _units, _sampling, _daylight, _creeping)
+    return [text for check in checks for text in check(mission)]
 
 
 def _unused(mission: Mission) -> Iterator[str]:
@@ -45,7 +46,19 @@ def _units(mission: Mission) -> Iterator[str]:
             "There are fewer than 6 switchings in a fundamental period, where losses averaged "
             "over a switching period do not hold. switching_frequency is in Hz, not kHz."
         )
-    for name, chip in mission.case.device.chips.items():
+    case = mission.case
+    terms = {f"{name}.foster": chip.foster for name, chip in case.device.chips.items()}
+    for name, foster in {
+        **terms,
+        "cooling.interface": case.cooling.interface,
+        "cooling.sink": case.cooling.sink,
+    }.items():
+        if len(foster.r) == 2 and foster.r[0] == 0 and foster.r[1].is_integer() and foster.r[1]:
+            yield (
+                f"{name}.r is read as two terms, 0 and {foster.r[1]:g} K/W. If it is one number, "
+                "write its decimals with a point."
+            )
+    for name, chip in case.device.chips.items():
         if (slowest := max(chip.foster.tau)) > SLOWEST_CHIP:
             yield (
                 f"{name} has a time constant of {slowest:g} s, which is very long for a chip, and "
@@ -93,3 +106,26 @@ def _daylight(mission: Mission) -> Iterator[str]:
 def _follows_the_sun(power: Array, clock: Array) -> bool:
     by_day = np.abs(clock % DAY - 12.5 * HOUR) < 6.5 * HOUR
     return bool(np.abs(power[by_day]).sum() > 0.9 * np.abs(power).sum())
+
+
+def _creeping(mission: Mission) -> Iterator[str]:
+    """One leg is modelled, and in less than a turn it may never carry the peak of the current."""
+    slow = (points.current[points.frequency > 0] for points in mission.slow_rows(1.0))
+    heaviest = max((current.max(initial=0) for current in slow), default=0)
+    if not heaviest or mission.case.method.ripple == "none":
+        return
+    turns = 0.0
+    for start in range(0, len(mission.profile), 2**16):
+        points = mission.points(slice(start, start + 2**16))
+        seconds = np.diff(mission.profile.edges[start : start + 2**16 + 1])
+        heavy = points.current >= 0.7 * heaviest
+        # A standstill under as much current is given the worst position, which covers this.
+        if (heavy & (points.frequency == 0) & (points.current >= heaviest)).any():
+            return
+        turns += float(points.frequency[heavy] @ seconds[heavy])
+    if turns < 1 - 1e-6:
+        yield (
+            f"Under its heaviest load the current goes through only {turns:.2g} of a period, so "
+            "another leg may run far hotter than the one modelled, and the life may be far too "
+            "long. For the worst rotor position, give those rows a speed or frequency of 0."
+        )

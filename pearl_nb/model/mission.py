@@ -1,5 +1,6 @@
 """A case's profile as operating points: the one arrow in which grid, PV and drives differ."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +21,9 @@ from pearl_nb.model.profile import is_junction, source_of
 from pearl_nb.model.units import Array
 
 SETTINGS = ("dc_voltage", "switching_frequency")
+VOLTAGES = ("dc_voltage", "ac_voltage")
+#: The largest share of the peak power that can be a standby draw.
+STANDBY = 0.01
 
 
 class Mission:
@@ -80,7 +84,24 @@ class Mission:
         if self.case.pv and self.source == "pv":
             return pv.pv_power(self.profile, self.case.pv, rows)[-2:]
         p = self.profile["p"][rows]
-        return p, self.profile["q"][rows] if "q" in self.profile else np.broadcast_to(0.0, p.shape)
+        q = self.profile["q"][rows] if "q" in self.profile else np.broadcast_to(0.0, p.shape)
+        if not self.standby_limit:
+            return p, q
+        given = {n: self.profile[n][rows] for n in VOLTAGES if n in self.profile}
+        points = grid_points(self.case.converter, p, q, frequency=1, switching_frequency=1, **given)
+        able = (points.modulation > 0) & (points.modulation <= self.case.converter.max_modulation)
+        is_on = able | (np.hypot(p, q) > self.standby_limit)
+        return p * is_on, q * is_on
+
+    @cached_property
+    def standby_limit(self) -> float:
+        """The VA up to which a row is idle if its logged voltages could not carry a load at all.
+
+        At night an inverter draws a few watts while its DC link is down.
+        """
+        if self.source != "grid" or not any(name in self.profile for name in VOLTAGES):
+            return 0.0
+        return STANDBY * float(max(self.profile["p"].max(), -self.profile["p"].min()))
 
     def frequency(self, rows: Any) -> Array:
         """The fundamental frequency: one number where it is constant."""
@@ -97,6 +118,16 @@ class Mission:
             # Without ripple the period only sets how often the losses are updated.
             return np.asarray(50.0)
         return setting(case.converter, "frequency", None)
+
+    def slow_rows(self, hertz: float) -> Iterator[OperatingPoints]:
+        """The loaded rows at up to this frequency, a block at a time."""
+        if not np.ndim(usual := self.frequency(slice(0, 1))) and usual > hertz:
+            return
+        for start in range(0, len(self.profile), 2**16):
+            rows = np.arange(start, min(start + 2**16, len(self.profile)))
+            rows = rows[np.broadcast_to(self.frequency(rows) <= hertz, rows.shape)]
+            if len(rows) and (points := self.points(rows)).current.any():
+                yield points[points.current > 0]
 
     def sample(self) -> Any:
         """A few thousand rows spread over the profile, out of step with its days."""

@@ -1,7 +1,7 @@
 """What each device path carries, row by row."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,7 +47,7 @@ class OperatingPoints:
     def __len__(self) -> int:
         return len(self.current)
 
-    def __getitem__(self, rows: slice) -> Self:
+    def __getitem__(self, rows: Any) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 

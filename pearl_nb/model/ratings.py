@@ -7,7 +7,7 @@ import numpy as np
 from pearl_nb.errors import InputError, RatingError
 from pearl_nb.model.losses import TABULATED, LossModel, at_temperature
 from pearl_nb.model.mission import Mission
-from pearl_nb.model.operating_points import OperatingPoints
+from pearl_nb.model.operating_points import OperatingPoints, brief
 from pearl_nb.model.parameters import Chip
 from pearl_nb.model.profile import Profile
 from pearl_nb.model.topology import blocked_share
@@ -37,8 +37,9 @@ class Excess:
             else f" It is first exceeded at {profile.when(self.first_time)}."
         )
         unit = f" {self.unit}".rstrip()
+        digits = 10 if f"{self.worst:.5g}" == f"{self.limit:.5g}" else 5
         return (
-            f"{self.part}: {self.quantity} reaches {self.worst:.5g}{unit} at "
+            f"{self.part}: {self.quantity} reaches {self.worst:.{digits}g}{unit} at "
             f"{profile.when(self.worst_time)}, over the limit of {self.limit:.5g}{unit}."
             f"{first} {remedy}"
         )
@@ -84,11 +85,14 @@ class Ratings:
         """The electrical ratings of a block that begins at row `start`."""
         case, times = mission.case, self.profile.time[start : start + len(points)]
         most = points.current.max()
-        if not np.isfinite(most + points.modulation.max()):
-            row = start + int(np.argmin(np.isfinite(points.current + points.modulation)))
-            raise InputError(
-                f"{self.profile.source}: row {row + 1} has a load but no AC or DC voltage."
-            )
+        if not np.isfinite(most + points.modulation.max()) or not brief(points.dc_voltage).all():
+            fed = (points.dc_voltage > 0) | (points.current == 0)
+            if not (fed := fed & np.isfinite(points.current + points.modulation)).all():
+                raise InputError(
+                    f"{self.profile.source}: row {start + int(np.argmin(fed)) + 1} has a load but "
+                    "no AC or DC voltage. Correct the row, or set that column to null under "
+                    "profile.columns."
+                )
         depth = "modulation depth needed" if mission.source == "motor" else "modulation depth"
         self.check("converter", depth, "", case.converter.max_modulation, points.modulation, times)
         blocked = points.dc_voltage * blocked_share(case.converter)

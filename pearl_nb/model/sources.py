@@ -9,7 +9,7 @@ import numpy as np
 from pearl_nb.errors import InputError
 from pearl_nb.model.case import TemperatureCase
 from pearl_nb.model.doubts import mission_doubts
-from pearl_nb.model.mission import Mission
+from pearl_nb.model.mission import STANDBY, Mission
 from pearl_nb.model.operating_points import OperatingPoints
 from pearl_nb.model.parameters import Chip
 from pearl_nb.model.profile import Profile, is_junction
@@ -61,8 +61,6 @@ class Simulated:
         self.chips: dict[str, Chip | None] = {s.name: s.chip for s in solver.losses.seats}
         if solver.network.chips != tuple(self.chips):
             raise InputError(f"the network is for {solver.network.chips}, not {tuple(self.chips)}.")
-        if solver.losses.is_paper and np.ndim(self.mission.frequency(slice(0, 1))):
-            raise InputError("method.losses: pearl-2025 needs a constant converter.frequency.")
         self.steady = (
             solver.method.start == "periodic"
             and solver.method.ripple != "none"
@@ -71,9 +69,18 @@ class Simulated:
         )
         self.frequency = partial(ripple_frequency, self.mission)
         self._net = self._gross = 0.0
+        self._standby, self._solvers = 0, [solver]
 
     def pieces(self) -> Generator[list[Piece], None, None]:
-        yield from self.solver.run(self._inspect)
+        """No one rotor position is worst for all chips, so a standstill takes a run for each."""
+        if self.solver.method.ripple == "none" or next(self.mission.slow_rows(0), None) is None:
+            yield from self.solver.run(self._inspect)
+            return
+        nothing = Piece(np.empty(0), np.empty(0), np.empty((5, 0)))
+        self._solvers = [self.solver.watching(c) for c in range(len(self.chips))]
+        for watched, solver in enumerate(self._solvers):
+            for pieces in solver.run(self._inspect if watched == 0 else lambda start, points: None):
+                yield [piece if c == watched else nothing for c, piece in enumerate(pieces)]
 
     def _inspect(self, start: int, points: OperatingPoints) -> None:
         self.ratings.check_points(self.mission, self.solver.losses, start, points)
@@ -82,13 +89,21 @@ class Simulated:
         power = points.power * (motor.windings if motor else 1)
         if self.mission.source == "direct" and "p" in self.profile:
             power = self.profile["p"][start:stop]
+        if self.mission.standby_limit:
+            self._standby += int((self.profile["p"][start:stop] != points.power).sum())
         energy = power * np.diff(self.profile.edges[start : stop + 1])
         self._net += float(energy.sum())
         self._gross += float(np.abs(energy).sum())
 
     def traces(self, edges: Array) -> tuple[Columns, list[Columns]]:
+        (shared, chips), *others = (self._traces(solver, edges) for solver in self._solvers)
+        for c, (_, own) in enumerate(others, 1):
+            chips[c] = own[c]
+        return shared, chips
+
+    def _traces(self, solver: Solver, edges: Array) -> tuple[Columns, list[Columns]]:
         """The network is linear, so its means follow from mean inputs and the change of state."""
-        solver, network, seconds = self.solver, self.solver.network, np.diff(edges)[:, None]
+        network, seconds = solver.network, np.diff(edges)[:, None]
         ambient = self.profile["t_ambient"]
         if solver.method.between_rows == "linear":
             last = ambient[0] if solver.method.start == "periodic" else ambient[-1]
@@ -132,6 +147,16 @@ class Simulated:
         method, found = self.solver.method, mission_doubts(self.mission)
         if method.losses == "average" and self.mission.case.converter.modulation == "svm":
             found.append("The average losses are those of spwm; waveform losses model svm itself.")
+        if self._standby:
+            found.append(
+                f"{self._standby} rows have under {STANDBY:.0%} of the peak power, at voltages "
+                "that could carry no load. They are taken for standby, with no loss in the chips."
+            )
+        if method.losses == "average" and len(self._solvers) > 1:
+            found.append(
+                "At standstill, average losses understate the DC loss of the hottest chip. "
+                "Waveform losses model it."
+            )
         if method.ripple == "none":
             found.append(
                 "The ripple at the fundamental frequency is left out, and so is its damage."

@@ -145,3 +145,14 @@ def test_a_single_day_that_stops_early_keeps_its_night_only_if_it_is_solar(night
     assert len(profile) == rows
     assert profile["p"].sum() == np.nansum(power)
     assert [gap.treatment for gap in profile.gaps] == ["skipped" if night else "zero"]
+
+
+def test_an_idle_row_needs_no_power_factor(read):
+    rows = [f"{10 * k},{'20,0.9,0.8' if k < 30 else '0,,'}\n" for k in range(60)]
+    profile = read("time,current,cos_phi,modulation_index\n" + "".join(rows))
+    assert profile.duration == 600 and profile["current"].mean() == 10
+
+
+def test_a_long_row_in_a_short_dated_table_holds(read):
+    rows = [f"2024-06-01 00:{minute:02},{1000 + minute}\n" for minute in (0, 1, 2, 3, 13, 14)]
+    assert read("time,p\n" + "".join(rows)).duration == 900

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cases import make_case
 
-from pearl_nb import InputError, load_case, simulate
+from pearl_nb import InputError, Profile, load_case, simulate
 
 
 def solar(first=0, last=24, sign=1, **columns):
@@ -33,6 +34,14 @@ def doubts(profile=None, changes=None):
             {"cooling": {"sink": {"r": 1, "tau": 9}}},
             "give 4",
             {"cooling.switches_per_sink": 1},
+        ),
+        (solar(Q_inv=500), {}, "If it is q", {"profile.columns.q": "Q_inv"}),
+        (solar(dc_volatge=400), {}, "If it is dc_voltage", {"profile.columns.dc_voltage": None}),
+        (
+            None,
+            {"cooling.interface": {"r": [0, 1], "tau": [0, 6]}},
+            "two terms",
+            {"cooling.interface.r.1": 0.5},
         ),
         (None, {"lifetime": "skim63"}, "no tested ranges", {"lifetime.tested.swing": [60, 110]}),
     ],
@@ -70,3 +79,25 @@ def test_the_headline_gives_the_life_with_degradation():
 def test_a_refusal_points_to_what_was_meant(slip, words):
     with pytest.raises(InputError, match=words):
         slip()
+
+
+@pytest.mark.parametrize(("frequency", "doubted"), [(0.0005, True), (0, False), (0.5, False)])
+def test_a_rotor_that_hardly_turns_is_doubted(frequency, doubted):
+    columns = {"cos_phi": 1, "modulation_index": 0.02, "frequency": frequency, "t_ambient": 25}
+    profile = Profile.from_arrays([0, 30], current=[20, 0], **columns)
+    assert ("another leg" in " ".join(simulate(make_case(profile)).warnings)) == doubted
+
+
+def test_a_standby_draw_with_the_link_down_is_idle():
+    day = solar()
+    night = day["p"] == 0
+    logged = day.assign(p=day["p"].mask(night, -3), dc_voltage=np.where(night, 0, 400))
+    one, other = (simulate(load_case("measured-day", profile=p)) for p in (day, logged))
+    assert other.damage == pytest.approx(one.damage, rel=1e-4)
+    assert f"{night.sum()} rows have under 1%" in " ".join(other.warnings)
+
+
+def test_a_current_with_no_dc_voltage_is_refused():
+    columns = {"current": 20, "cos_phi": 1, "modulation_index": 0.5, "t_ambient": 25}
+    with pytest.raises(InputError, match="row 2 has a load but no"):
+        simulate(make_case(Profile.from_arrays([0, 1], dc_voltage=[700, 0], **columns)))

@@ -98,3 +98,26 @@ def test_at_standstill_each_chip_carries_the_peak_current(solver, frequency):
         48 * peak / 50 * (7 / 6) ** 1.35, rel=2e-3
     )
     assert result.damage == 0
+
+
+@pytest.mark.parametrize("solver", ["multiscale", "resolved"])
+@pytest.mark.parametrize("topology", ["three-phase", "npc"])
+def test_a_standstill_is_as_hot_as_the_worst_moment_of_a_very_slow_turn(solver, topology):
+    def hottest(frequency, seconds):
+        columns = {"cos_phi": 1, "modulation_index": 0.1, "frequency": frequency, "t_ambient": 30}
+        profile = Profile.from_arrays([0, seconds], current=[20, 0], **columns)
+        changes = {"converter.topology": topology, "cooling.sink": {"r": 0.1, "tau": 0.5}}
+        return simulate(make_case(profile, {"method.solver": solver, **changes})).chips
+
+    held, turning = hottest(0, 300), hottest(0.0002, 5000)
+    # D1 and D2 never conduct here, and are warmed by their neighbours alone.
+    for name in set(held) - {"D1", "D2"}:
+        assert held[name].tj_max_c == pytest.approx(turning[name].tj_max_c, abs=0.2)
+        assert held[name].cycles["number"].sum() >= 1
+
+
+def test_at_standstill_the_igbt_is_not_heated_by_its_own_diode():
+    columns = {"cos_phi": 1, "modulation_index": 0, "frequency": 0, "t_ambient": 30}
+    igbt = simulate(make_case(Profile.from_arrays([0, 5], current=20, **columns))).chips["igbt"]
+    loss = igbt.conduction_loss_w + igbt.switching_loss_w
+    assert igbt.tj_max_c == pytest.approx(30 + loss * (0.55 + 0.1 + 6 * 0.13))

@@ -60,6 +60,7 @@ def plant_record(width: int) -> np.dtype:
         ambient=REAL,
         frequency=REAL,
         still=WHOLE,
+        watched=WHOLE,  # the chip for which a rotor at standstill is in its worst position
         split=WHOLE,  # whether the state is held in the three parts below
         node=WHOLE,
         share=REAL,  # of the way to the next node

@@ -76,21 +76,23 @@ def spread(plant: Plant, chips: Chips, shapes: Array) -> None:
                 power = power + term
             store(chip.power, k, power)
             store(chip.switched, k, term)
-        if plant.still:
-            _hold_worst_position(chip, plant.steps)
+    if plant.still:
+        _hold_worst_position(plant, chips)
 
 
 @kernel
-def _hold_worst_position(chip: Chip, steps: int) -> None:
+def _hold_worst_position(plant: Plant, chips: Chips) -> None:
+    """Every chip takes its loss at the one rotor position that is worst for the watched chip."""
     compact()
-    power = switched = 0.0
-    for k in range(steps):
-        if chip.power[k] > power:
-            power, switched = chip.power[k], chip.switched[k]
-    for k in range(0, steps, LANES):
-        store(chip.power, k, power)
-        store(chip.switched, k, switched)
-    chip.conduction, chip.switching = power - switched, switched
+    own, worst = chips[plant.watched].power, 0
+    for k in range(plant.steps):
+        worst = k if own[k] > own[worst] else worst
+    for chip in chips:
+        power, switched = chip.power[worst], chip.switched[worst]
+        for k in range(0, plant.steps, LANES):
+            store(chip.power, k, power)
+            store(chip.switched, k, switched)
+        chip.conduction, chip.switching = power - switched, switched
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pearl_nb.errors import RunawayError
+from pearl_nb.errors import InputError, RunawayError
 from pearl_nb.model.losses import LossModel
 from pearl_nb.model.mission import Mission
 from pearl_nb.model.operating_points import OperatingPoints
@@ -42,6 +42,8 @@ class Solver:
         self.mission, self.losses, self.network = mission, losses, network
         self.stride, self.block = stride, block
         self.profile, self.method = mission.profile, losses.method
+        if losses.is_paper and np.ndim(mission.frequency(slice(0, 1))):
+            raise InputError("method.losses: pearl-2025 needs a constant converter.frequency.")
         self.typical = setup.typical_point(mission.points(mission.sample()))
         self.plant, self.chips, self.shapes = setup.make_records(losses, network, self.typical)
         count = -(-len(self.profile) // stride)
@@ -49,6 +51,12 @@ class Solver:
         self.bin_modes = np.zeros((count, len(network.rate)))
         self.modes = self.plant["modes"][0, : len(network.rate)]
         self.first_modes = self.modes.copy()
+
+    def watching(self, chip: int) -> "Solver":
+        """A fresh solver, in which a rotor at standstill is in the worst position for this chip."""
+        other = Solver(self.mission, self.losses, self.network, self.stride, self.block)
+        other.plant["watched"] = chip
+        return other
 
     def run(self, inspect: Inspector) -> Iterator[list[Piece]]:
         # The first block is looked at before the run-up, so that a refusal comes at once.
