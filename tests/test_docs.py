@@ -7,17 +7,18 @@ A block after `<!-- not run: why -->` is passed over.
 import re
 import shlex
 import sys
-from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 from pearl_nb.cli import main
-from pearl_nb.files import bundled
-from pearl_nb.workbook.studies import Study
+from pearl_nb.workbook import build
+from pearl_nb.workbook.precheck import check_all
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[dr]*/README.md"))]
+#: Elsewhere a study only takes its parameters and loads its inputs. CI runs each whole once.
+IN_FULL = ("getting-started", "batches")
 BLOCK = re.compile(r'(<!-- not run: .+ -->\s+)?^```(\w+)(?: title="(.+)")?\n([\s\S]*?)^```', re.M)
 
 
@@ -28,27 +29,18 @@ def examples(page):
     ]
 
 
-def check_study(words):
-    """Whole studies are run once, by CI. Here only their names and parameters are checked."""
-    study = Study.read(bundled() / "notebooks" / f"{words[0]}.ipynb", words[0])
-    for flag, value in pairwise(words):
-        if flag == "-p":
-            assert value.partition(".")[0] in study.defaults
-        if flag == "-f":
-            assert (bundled() / "parameters" / "studies" / f"{value}.yaml").is_file()
-
-
 def run_line(line, monkeypatch):
-    program, command, *words = shlex.split(line, comments=True)
+    program, *words = shlex.split(line, comments=True)
     assert program == "pearl-nb"
-    if command == "run":
-        return check_study(words) if words[0] != "classroom" else None
-    monkeypatch.setattr(
-        sys, "argv", [program, command, *words, *["--check"] * (command == "batch")]
-    )
+    monkeypatch.setattr(sys, "argv", [program, *words, *["--check"] * (words[0] == "batch")])
     with pytest.raises(SystemExit) as stop:
         main()
     assert not stop.value.code, line
+
+
+def check_only(jobs, out, workers):
+    assert [found.failure for found in check_all(jobs, workers).values()] == [None] * len(jobs)
+    yield from ()
 
 
 @pytest.mark.parametrize(
@@ -56,6 +48,8 @@ def run_line(line, monkeypatch):
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if page.stem not in IN_FULL:
+        monkeypatch.setattr(build, "build", check_only)
     names = {"__name__": __name__}
     for language, title, text in examples(page):
         if title:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -77,3 +78,11 @@ def read_parquet(data: Path | bytes, source: str) -> Table:
         stamped,
         notes=["A Parquet file."],
     )
+
+
+def read_frame(path: Path) -> pd.DataFrame:
+    """A whole file. pandas would hand Arrow a Python file, which `arrow_reader` warns of."""
+    import pyarrow.parquet as pq
+
+    with foreign(path, "Parquet"), pq.ParquetFile(path) as file:
+        return file.read().to_pandas()

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pearl_nb.errors import InputError
 from pearl_nb.files import atomic, sha256, write_text
+from pearl_nb.inputs.parquet import read_frame
 from pearl_nb.model.result import ChipResult, Result
 
 FORMAT = "pearl-nb result"
@@ -90,7 +91,7 @@ def _assemble(data: dict[str, Any], folder: Path) -> Result:
     for name in TABLES:
         if sha256(folder / name) != stored["sha256"][name]:
             raise InputError(f"{folder / name}: does not belong to {SUMMARY}. Simulate it again.")
-    cycles, traces = (pd.read_parquet(folder / name) for name in TABLES)
+    cycles, traces = (read_frame(folder / name) for name in TABLES)
 
     def own(table: pd.DataFrame, name: str) -> pd.DataFrame:
         return table[table["chip"] == name].drop(columns="chip").reset_index(drop=True)

@@ -15,6 +15,7 @@ import pandas as pd
 from pearl_nb.errors import InputError
 from pearl_nb.inputs import limits
 from pearl_nb.inputs.excel import read_sheets
+from pearl_nb.inputs.parquet import read_frame
 from pearl_nb.inputs.sources import admit, decode, read_bytes
 from pearl_nb.workbook.parameters import Typed
 
@@ -39,7 +40,7 @@ def _delimited(path: Path) -> list[list[Any]]:
 def _grid(path: Path) -> list[list[Any]]:
     head = admit(path)
     if head.startswith(b"PAR1"):
-        frame = pd.read_parquet(path)
+        frame = read_frame(path)
         return [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         return [list(row) for row in next(iter(read_sheets(path).values()), [])]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -98,7 +99,7 @@ def pixels(image):
 def test_dragging_a_slider_redraws_its_figure(lab, open_page):  # noqa: F811
     page = open_page(lab.format("classroom/03-rainflow.ipynb"))
     run_all(page)
-    page.get_by_text("cycles, the largest of").last.wait_for()
+    page.get_by_text(re.compile(r"Largest swing: \d")).last.wait_for()
     view = page.locator(".widget-vbox").first
     view.get_by_text("Counted so far: 0.5 × 30 K, 0.5 × 40 K.").wait_for()
     before = pixels(view.locator("img"))

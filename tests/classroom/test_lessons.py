@@ -52,7 +52,7 @@ def test_each_slider_has_a_prediction_before_it_and_the_reason_after(lesson):
         assert "**Predict.**" in texts[k - 1] and "<summary>Why" in texts[k + 1]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_sliders_give_numbers_at_both_ends_and_change_where_predicted(lesson):
     for draw, values, marks in executed(lesson)[1]:

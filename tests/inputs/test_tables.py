@@ -13,7 +13,7 @@ import scipy.io
 
 from pearl_nb import read_profile, read_table
 from pearl_nb.errors import InputError
-from pearl_nb.inputs.sources import files_read
+from pearl_nb.inputs.sources import arrow_reader, files_read
 
 CLEAN = "time,p,t_ambient\n0,1500.5,20\n60,-250,21.5\n120,12000,23\n"
 EXPECTED = {"p": [1500.5, -250, 12000], "t_ambient": [20, 21.5, 23]}
@@ -268,3 +268,11 @@ def test_read_table_keeps_headers_and_text(write):
     assert names.to_dict("list") == {"device": ["first", "second"], "lifetime": ["lesit", "solder"]}
     mixed = read_table(write("device,parallel\nfirst,\nsecond,2\nthird,3\n"))
     assert mixed["device"].tolist() == ["first", "second", "third"]
+
+
+def test_arrow_holds_none_of_pythons_memory():
+    """Letting go of it in one of Arrow's threads aborted about one command in twenty."""
+    data = bytearray(b"time,p\n0,1\n")
+    reader = arrow_reader(data, 7)
+    data.clear()  # a BufferError while Arrow still has a view
+    assert reader.read() == b"0,1\n"

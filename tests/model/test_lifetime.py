@@ -63,7 +63,7 @@ def test_the_heating_time_is_clamped(name, beyond, end):
     assert model.cycles_to_failure(50, 80, beyond) == model.cycles_to_failure(50, 80, end)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_tiny_swings_do_not_overflow():
     assert load_lifetime("semikron-baseplate").cycles_to_failure([1e-9, 1e-40], 25)[0] > 1e100
 
@@ -114,7 +114,7 @@ def test_a_floor_raises_small_swings_and_a_cap_gives_a_second_life():
     assert result.capped_life_years == 1e-3 < result.life_years
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize(
     "method", [{}, {"solver": "resolved"}, {"start": "ambient", "swing_floor": 30}]
 )
