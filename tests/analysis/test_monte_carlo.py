@@ -317,3 +317,13 @@ def test_days_of_dynamic_are_refused():
     case = measured(rows=1_100_000, samples=10**6, stress_scatter=0.05)
     with pytest.raises(InputError, match="semi-dynamic"):
         life_distribution(case.replace({"monte_carlo.method": "dynamic"}))
+
+
+def test_dynamic_takes_each_chips_own_run_of_a_standstill():
+    columns = {"cos_phi": 1, "modulation_index": 0.1, "frequency": [0, 5, 0], "t_ambient": 30}
+    profile = Profile.from_arrays([0, 4, 8], current=[20, 10, 0], **columns)
+    settings = {"method": "dynamic", "samples": 4, "stress_scatter": 1e-9}
+    case = make_case(profile, {"monte_carlo": settings})
+    found = life_distribution(case)
+    for name, chip in run_chain(case).chips.items():
+        assert found.lives[name] == pytest.approx(chip.life_years, rel=1e-3)
