@@ -1,7 +1,7 @@
 """Case, device and lifetime files into checked objects."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 from warnings import warn
@@ -49,7 +49,7 @@ def load_case(
     data["warnings"] = tuple(dict.fromkeys(warnings))
     if source_of(data["profile"].columns) == "tj":
         return _temperature_case(data, path)
-    case = _check(Case.model_validate, data, path)
+    case = _check(Case.model_validate, data, path, changed=changes or ())
     if case.cooling.sink.resistance and "switches_per_sink" not in case.cooling.model_fields_set:
         alone = (
             "cooling.switches_per_sink is not given, so each switch has a sink of its own. If "
@@ -126,14 +126,22 @@ def _as_path(source: Any) -> Any:
     return source if isinstance(source, str | os.PathLike) else None
 
 
-def _check(validate: Callable[[Any], T], data: Any, path: Any, under: str = "") -> T:
-    """Validate, and name the file and the line of each mistake."""
+def _check(
+    validate: Callable[[Any], T],
+    data: Any,
+    path: Any,
+    under: str = "",
+    changed: Collection[str] = (),
+) -> T:
+    """Validate, and name the file and the line of each mistake that is not among the `changed`."""
     try:
         return validate(data)
     except ValidationError as error:
         lines = []
         for place, text in mistakes(error)[:20]:
-            where = origin_of(data, place) or path
+            dotted = "".join(f"{key}." for key in place)
+            is_change = any(dotted.startswith(f"{change}.") for change in changed)
+            where = origin_of(data, place) or (None if is_change else path)
             text = f"{under}{'.' if place else ': '}{text}" if under else text
             lines.append(f"{where}: {text}" if where else text)
         raise InputError("\n".join(lines)) from None

@@ -172,7 +172,8 @@ def compare_methods(runs: Runs) -> Figure:
         axes[len(scatters)].set_ylabel(f"{chip_style(part)['label']} failed (%)")
     axes[0].set_ylabel("Samples in a bin (%)")
     for axis in axes if years is not None else ():
-        log_scale(axis, "x", narrow=True)
+        log_scale(axis, "x")
+        axis.tick_params(axis="x", labelsize=8)
     legend(figure)
     return figure
 

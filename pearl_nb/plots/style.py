@@ -78,7 +78,7 @@ def panels(
     return figure, axes
 
 
-def log_scale(axis: Axes, which: str, *, narrow: bool = False) -> None:
+def log_scale(axis: Axes, which: str) -> None:
     """Make the x or y axis logarithmic, with plain labels. Call it once the data are drawn."""
     line = axis.xaxis if which == "x" else axis.yaxis
     if not 0 < line.get_data_interval()[1] < np.inf:
@@ -86,12 +86,11 @@ def log_scale(axis: Axes, which: str, *, narrow: bool = False) -> None:
     axis.set(**{f"{which}scale": "log"})
     low, high = sorted(line.get_view_interval())
     # Labels side by side need more room than those above each other.
-    most, steps = (4 - narrow, (1, 3)) if which == "x" and high > 15 * low else (8, (1, 2, 5))
+    most, steps = (4, (1, 3)) if which == "x" and high > 15 * low else (8, (1, 2, 5))
     ticks = LogLocator(subs=steps) if high < 100 * low else LogLocator(numticks=most)
     # Over less than a decade, a logarithmic axis would have hardly any labels.
-    line.set_major_locator(
-        MaxNLocator(4 if which == "x" else 6, steps=[1, 2, 5]) if high < 8 * low else ticks
-    )
+    is_short = high < (8 if which == "x" else 4) * low
+    line.set_major_locator(MaxNLocator(4) if is_short else ticks)
     line.set_minor_locator(NullLocator())
     line.set_major_formatter(lambda value, _: f"{value:g}")
 

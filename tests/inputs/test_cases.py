@@ -159,3 +159,8 @@ def test_a_name_inside_a_changed_mapping_is_resolved():
     section = {"lifetime": "solder", "bond_wires": {"lifetime": "cips-2008"}}
     worn = load_case("pearl-2025", changes={"degradation": section}).degradation
     assert (worn.lifetime.a, worn.bond_wires.lifetime.model) == (97.2231, "cips-2008")
+
+
+def test_a_mistake_in_a_change_is_not_blamed_on_the_file():
+    with pytest.raises(InputError, match=r"^converter\.paralel: unknown key"):
+        load_case("measured-day", changes={"converter.paralel": 2})
