@@ -17,11 +17,51 @@ from pearl_nb.model.units import Array
 Where = Callable[[int], str]
 
 MISSING = frozenset(
-    (  # noqa: SIM905 (as a list it would take a line for each)
-        "|-|--|---|----|-.-|--.-|—|–|?|.|*|***|nan|-nan|nat|na|n/a|n.a.|n.a|n/v|k.a.|<na>|null|none"
-        "|nil|\\n|missing|no data|nodata|unavailable|unknown|undefined"
-        "|#n/a|#na|#nv|#div/0!|#value!|#wert!|#ref!|#num!|#name?|#null!"
-    ).split("|")
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "----",
+        "-.-",
+        "--.-",
+        "—",
+        "–",
+        "?",
+        ".",
+        "*",
+        "***",
+        "nan",
+        "-nan",
+        "nat",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "n/v",
+        "k.a.",
+        "<na>",
+        "null",
+        "none",
+        "nil",
+        "\\n",
+        "missing",
+        "no data",
+        "nodata",
+        "unavailable",
+        "unknown",
+        "undefined",
+        "#n/a",
+        "#na",
+        "#nv",
+        "#div/0!",
+        "#value!",
+        "#wert!",
+        "#ref!",
+        "#num!",
+        "#name?",
+        "#null!",
+    ]
 )
 FLOAT = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 NUMBER = re.compile(

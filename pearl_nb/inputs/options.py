@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 from pydantic_core import PydanticCustomError
 
-from pearl_nb.model.profile import COLUMNS, Site, column_range
+from pearl_nb.model.profile import COLUMNS, Site, column_range, is_junction
 from pearl_nb.model.section import NonNegative, Number, Positive, Section, unknown_key
 
 
 def is_column(name: Any) -> bool:
-    return name in COLUMNS or (isinstance(name, str) and name.startswith("tj_"))
+    return name in COLUMNS or (isinstance(name, str) and is_junction(name))
 
 
 class Column(Section):

@@ -65,11 +65,10 @@ def build_profile(
         ]
         profile = _assemble(parts, options, prefer)
     unused = [name for name in options.constants if name in profile]
+    coolant = " A drive's t_ambient is its coolant, not the air." if "motor" in prefer else ""
     doubled = [
         f"The profile has a column {name}, so the constant {name} is not used. To use the "
-        f"constant, set profile.columns.{name} to null."
-        + " A drive's t_ambient is its coolant, not the air."
-        * (name == "t_ambient" and "motor" in prefer)
+        f"constant, set profile.columns.{name} to null." + (coolant if name == "t_ambient" else "")
         for name in unused
     ]
     constants = {n: v for n, v in options.constants.items() if n not in unused}

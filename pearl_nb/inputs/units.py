@@ -5,6 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from pearl_nb.model.profile import is_junction
 from pearl_nb.model.units import DAY, HOUR, ZERO_CELSIUS
 
 
@@ -88,7 +89,7 @@ DIMENSIONS: dict[str, tuple[str, ...]] = {
 
 
 def dimensions(name: str) -> tuple[str, ...]:
-    return DIMENSIONS["tj" if name.startswith("tj_") else name]
+    return DIMENSIONS["tj" if is_junction(name) else name]
 
 
 def parse_unit(text: str) -> Unit | None:

@@ -110,9 +110,11 @@ def _follows_the_sun(power: Array, clock: Array) -> bool:
 
 def _creeping(mission: Mission) -> Iterator[str]:
     """One leg is modelled, and in less than a turn it may never carry the peak of the current."""
+    if mission.case.method.ripple == "none":
+        return
     slow = (points.current[points.frequency > 0] for points in mission.slow_rows(1.0))
     heaviest = max((current.max(initial=0) for current in slow), default=0)
-    if not heaviest or mission.case.method.ripple == "none":
+    if not heaviest:
         return
     turns = 0.0
     for start in range(0, len(mission.profile), 2**16):
@@ -120,7 +122,7 @@ def _creeping(mission: Mission) -> Iterator[str]:
         seconds = np.diff(mission.profile.edges[start : start + 2**16 + 1])
         heavy = points.current >= 0.7 * heaviest
         # A standstill under as much current is given the worst position, which covers this.
-        if (heavy & (points.frequency == 0) & (points.current >= heaviest)).any():
+        if ((points.frequency == 0) & (points.current >= heaviest)).any():
             return
         turns += float(points.frequency[heavy] @ seconds[heavy])
     if turns < 1 - 1e-6:

@@ -75,8 +75,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
     if data.get("format_version") != FORMAT_VERSION:
         raise InputError(
             f"{folder / SUMMARY}: has format version {data.get('format_version')}, and this "
-            "release "
-            f"reads version {FORMAT_VERSION}. Upgrade the package."
+            f"release reads version {FORMAT_VERSION}. Upgrade the package."
         )
     try:
         return _assemble(data, folder)

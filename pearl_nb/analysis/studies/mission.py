@@ -199,10 +199,8 @@ def life_by_sampling(case: Case | TemperatureCase, result: Result) -> pd.DataFra
     profile = case.profile
     strides = sorted({round(seconds / profile.step) for seconds in INTERVALS} | {2})
     strides = [n for n in strides if 1 < n <= len(profile) // 4][:8]
-    rows = in_threads(
-        lambda n: outcome(without(case, *OPTIONAL).replace({"profile": averaged(profile, n)})),
-        strides,
-    )
+    bare = without(case, *OPTIONAL)
+    rows = in_threads(lambda n: outcome(bare.replace({"profile": averaged(profile, n)})), strides)
     lives = [{name: row.get(f"{name}.life_years", np.nan) for name in result.chips} for row in rows]
     own = {name: chip.life_years for name, chip in result.chips.items()}
     return pd.DataFrame(
@@ -214,10 +212,9 @@ def life_by_climate(case: Case, climates: Mapping[str, Profile]) -> pd.DataFrame
     """The converter under other weather. Without an array it gets one of its peak power."""
     peak = float(electrical_envelope(case, 1)["s", "max"].max())
     array = case.pv or {"rated_power": peak, "dc_ac_ratio": 1, "tilt": 25}
+    bare = without(case, *OPTIONAL)
     rows = in_threads(
-        lambda profile: outcome(
-            without(case, *OPTIONAL).replace({"profile": profile, "pv": array})
-        ),
+        lambda profile: outcome(bare.replace({"profile": profile, "pv": array})),
         list(climates.values()),
     )
     return pd.DataFrame(rows, pd.Index(climates, name="climate"))
